@@ -1,0 +1,1 @@
+"""A ROS 2 fleet controller for shelf-carrying robots on a QR-code grid."""

@@ -1,0 +1,1 @@
+"""The grid, its QR codes, floor files and generators."""

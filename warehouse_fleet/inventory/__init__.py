@@ -1,0 +1,1 @@
+"""Shelves, goods and requests, and their store on disk."""

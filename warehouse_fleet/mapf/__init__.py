@@ -1,0 +1,1 @@
+"""One-shot multi-agent path finding."""

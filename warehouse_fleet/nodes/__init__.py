@@ -1,0 +1,1 @@
+"""The ROS 2 wiring; the only code that imports rclpy."""

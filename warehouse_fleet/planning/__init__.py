@@ -1,0 +1,1 @@
+"""Assignment, routes and the release of steps to robots."""

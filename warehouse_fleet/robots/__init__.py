@@ -1,0 +1,1 @@
+"""The path follower and its drivers."""

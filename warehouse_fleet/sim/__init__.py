@@ -1,0 +1,1 @@
+"""The fleet without ROS: its loop, workloads, traces and metrics."""

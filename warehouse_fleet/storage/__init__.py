@@ -1,0 +1,1 @@
+"""Policies that decide where each shelf stands."""

@@ -1,0 +1,1 @@
+"""Terminal, web page, markers and plots."""
