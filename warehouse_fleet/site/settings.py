@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from warehouse_fleet.floor.grid import NO_CELL, Floor
+from warehouse_fleet.site.drivers import DiffDriveSettings, Vda5050Settings
 
 
 @dataclass(frozen=True)
@@ -13,6 +14,10 @@ class RobotSettings:
     start: int = NO_CELL
     """Where a simulated robot starts. Real robots report where they stand."""
     driver: str = "simulated"
+    manufacturer: str = ""
+    serial_number: str = ""
+    """With the manufacturer, the address of a VDA 5050 vehicle. Without it, the id serves."""
+    version: str = "2.1.0"
 
 
 @dataclass(frozen=True)
@@ -106,3 +111,5 @@ class Site:
     workload: WorkloadSettings = field(default_factory=WorkloadSettings)
     picking: PickingSettings = field(default_factory=PickingSettings)
     link: LinkSettings = field(default_factory=LinkSettings)
+    vda5050: Vda5050Settings = field(default_factory=Vda5050Settings)
+    diffdrive: DiffDriveSettings = field(default_factory=DiffDriveSettings)
