@@ -51,6 +51,8 @@ class BatterySettings:
     """A robot under this goes to a free charger even though there is work."""
     charge_to: float = 0.8
     """A charging robot returns to work at this level."""
+    drain_factor: float = 1.0
+    """How much faster simulated robots truly drain than these figures. The planner is not told."""
 
 
 @dataclass(frozen=True)
