@@ -1,0 +1,56 @@
+"""The state that `solve` shares with a solver."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from warehouse_fleet._kernel import mapf as kernel
+from warehouse_fleet.mapf.problem import Paths, Problem
+
+UNLIMITED_WORK = 1 << 62
+
+
+class UnsolvableError(Exception):
+    """A solver has proved that there is no plan."""
+
+
+@dataclass
+class Search:
+    """A solver records its findings here as it goes, since its budget can end it at any point."""
+
+    problem: Problem
+    instance: kernel.Instance
+    budget: kernel.Budget
+    should_stop: Callable[[], bool] | None
+    seed: int
+    suboptimality: float
+    allow_rotations: bool
+    repeatable: bool
+    """Whether only work is limited, so that nothing may depend on the clock or on threads."""
+    lower_bound: int
+    paths: Paths | None = None
+
+    def offer(self, paths: Paths | None) -> None:
+        """Keep a plan if it is the best so far."""
+        cost = self.problem.cost
+        if paths is not None and (self.paths is None or cost(paths) < cost(self.paths)):
+            self.paths = paths
+
+    def raise_bound(self, bound: int) -> None:
+        self.lower_bound = max(self.lower_bound, bound)
+
+
+def build_instance(
+    problem: Problem, allow_rotations: bool, budget: kernel.Budget
+) -> kernel.Instance:
+    masks = {id(a.blocked): a.blocked for a in problem.agents if a.blocked is not None}
+    places = {key: place for place, key in enumerate(masks)}
+    rows = [
+        (agent.start, -1 if agent.goal is None else agent.goal, places.get(id(agent.blocked), -1))
+        for agent in problem.agents
+    ]
+    floor = problem.floor
+    return kernel.Instance(
+        floor.width, floor.drivable, list(masks.values()), rows, allow_rotations, budget
+    )
