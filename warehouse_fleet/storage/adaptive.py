@@ -1,0 +1,158 @@
+"""Adaptive storage: a dense layout found for the floor at hand, its slots shared out by demand."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from warehouse_fleet.floor.grid import Floor, Mask
+from warehouse_fleet.storage.demand import Demand
+from warehouse_fleet.storage.geometry import coordinates, distances
+from warehouse_fleet.storage.lanes import lane_ranks
+from warehouse_fleet.storage.policy import Relocation, Travel
+from warehouse_fleet.storage.search import WARM, LayoutSearch, best_layout
+from warehouse_fleet.storage.slots import SlotPolicy
+
+TRIPS_PER_REQUEST = 3
+"""A slot's distance is driven empty to fetch the shelf, loaded to the picker, and loaded back."""
+SLACK = 1.05
+"""Slots reckoned per shelf, so that a returning shelf finds one free at the right distance."""
+REPAIR_WORK = 30_000_000
+
+
+class Plan(NamedTuple):
+    slots: Mask
+    lanes: Mask
+    depth: NDArray[np.intp]
+    """A slot's loaded distance to a picker. Lanes count as deeper than every other slot."""
+    surcharge: Travel
+    """By how much the depth exceeds the distance."""
+
+
+def _plan(floor: Floor, slots: Mask, robots: int) -> Plan:
+    ranks = lane_ranks(floor, slots, robots)
+    lanes = ranks > 0
+    distance = distances(floor, floor.pickers, floor.drivable & ~slots | lanes).clip(0)
+    deepest = distance[slots].max(initial=0)
+    depth = np.where(lanes, deepest + ranks, np.where(slots, distance, 0)).astype(np.intp)
+    return Plan(slots, lanes, depth, np.where(lanes, depth - distance, 0).astype(np.float32))
+
+
+@lru_cache(maxsize=16)
+def _plan_of_empty_floor(floor: Floor, robots: int) -> Plan:
+    return _plan(floor, best_layout(floor), robots)
+
+
+class AdaptivePolicy(SlotPolicy):
+    """Fills a searched layout from the pickers outwards, its lanes last.
+
+    Once requests have been seen, each depth has a rent: the moves that the shelves displaced from
+    it would lose. A shelf goes where its own trips plus the rent cost least, which sorts the
+    shelves by demand without any being moved only for that.
+    """
+
+    def __init__(self, floor: Floor, seed: int, robots: int) -> None:
+        self._robots = robots
+        self._ideal = _plan_of_empty_floor(floor, robots)
+        super().__init__(floor, self._ideal.slots)
+        self._demand = Demand()
+        self._chance = np.random.default_rng(abs(seed)).random(floor.size, dtype=np.float32) / 64
+        self._shelves = 0
+        self._off_ideal = 0
+        self._adopt(self._ideal)
+
+    def choose(self, travel: Travel, shelf: str) -> int | None:
+        self._catch_up()
+        if not self._demand.is_known:
+            return self._cheapest(travel + self._arrival_cost)
+        requests = max(self._demand.expected(shelf), self._demand.typical())
+        return self._cheapest(travel + self._cost_of_stay(requests))
+
+    def rehome(self, travel: Travel, shelf: str, home: int) -> int:
+        self._catch_up()
+        costs = travel + self._cost_of_stay(self._demand.expected(shelf))
+        slot = self._cheapest(costs)
+        return home if slot is None or costs[home] <= costs[slot] else slot
+
+    def note_requests(self, shelf: str, count: int) -> None:
+        self._demand.note(shelf, count)
+
+    def relocations(self, standing: Mapping[str, int], limit: int) -> list[Relocation]:
+        self._catch_up()
+        depth = self._plan.depth
+        free_depths = np.unique(depth[self._barred == 0])
+        if not (standing and free_depths.size and self._demand.is_known):
+            return []
+        shelves, homes = list(standing), np.array(list(standing.values()))
+        trips = TRIPS_PER_REQUEST * np.array([self._demand.expected(shelf) for shelf in shelves])
+        present = trips * depth[homes] + self._rent[homes]
+        best = (np.outer(trips, free_depths) + self._rent_by_depth[free_depths]).min(axis=1)
+        x, y = coordinates(self._floor)
+        offered = np.zeros(self._floor.size, dtype=np.float32)
+        moves = []
+        for index in np.argsort(best - present, kind="stable")[:limit]:
+            home = homes[index]
+            gains = present[index] - trips[index] * depth - self._rent
+            carry = abs(x - x[home]) + abs(y - y[home])
+            slot = self._cheapest(offered + carry - gains)
+            if slot is not None and gains[slot] > carry[slot]:
+                offered[slot] = np.inf
+                moves.append(Relocation(shelves[index], slot, float(gains[slot])))
+        return sorted(moves, key=lambda move: -move.gain)
+
+    @property
+    def room(self) -> int:
+        self._catch_up()
+        return super().room
+
+    @property
+    def kept_clear(self) -> Mask:
+        self._catch_up()
+        return super().kept_clear | self._plan.lanes & ~self._occupancy.taken
+
+    def _changed(self, cell: int, taken: bool) -> None:
+        super()._changed(cell, taken)
+        step = 1 if taken else -1
+        self._shelves += step
+        self._off_ideal += 0 if self._ideal.slots[cell] else step
+
+    def _is_safe(self, slot: int) -> bool:
+        return self._plan is self._ideal or self._occupancy.suits_a_shelf(slot)
+
+    def _cost_of_stay(self, requests: float) -> Travel:
+        """Each slot's cost for one stay of a shelf, less the trip that brings it there."""
+        return self._return_cost + self._rent * np.float32(1 / requests)
+
+    def _catch_up(self) -> None:
+        """Fit the layout to the shelves that stand, and the rents to the requests seen."""
+        if self._plan is not self._ideal and not self._off_ideal:
+            self._adopt(self._ideal)
+        elif self._strays:
+            search = LayoutSearch(self._floor, self._occupancy.taken.copy())
+            _, slots = search.anneal(self._slots, WARM, REPAIR_WORK)
+            self._adopt(_plan(self._floor, slots, self._robots))
+        elif self._demand.unreviewed + abs(self._shelves - self._priced_for) > self._shelves // 16:
+            self._set_rents()
+
+    def _adopt(self, plan: Plan) -> None:
+        self._plan = plan
+        self._use_slots(plan.slots)
+        self._arrival_cost = plan.surcharge + self._chance
+        fetch = (TRIPS_PER_REQUEST - 1) * plan.depth.astype(np.float32)
+        self._return_cost = self._arrival_cost + fetch
+        self._set_rents()
+
+    def _set_rents(self) -> None:
+        self._priced_for = self._shelves
+        requests = self._demand.review(self._shelves)
+        depth = self._plan.depth
+        slots_within = np.bincount(depth[self._slots], minlength=1).cumsum()
+        # The most wanted shelf that does not fit within a depth would gain a step from one more slot.
+        first_left_out = np.minimum(slots_within / SLACK, requests.size).astype(np.intp)
+        step_worth = TRIPS_PER_REQUEST * np.append(requests, 0.0)[first_left_out]
+        self._rent_by_depth = step_worth[::-1].cumsum()[::-1].astype(np.float32)
+        self._rent = self._rent_by_depth[depth]
