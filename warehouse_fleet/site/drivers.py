@@ -5,9 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from warehouse_fleet.errors import InputError
+from warehouse_fleet.site.kinds import Count, File, Positive, PositiveCount, Rule
 
 if TYPE_CHECKING:
     from warehouse_fleet.site.settings import Site
@@ -22,16 +23,16 @@ class BrokerSettings:
     """The MQTT broker. The password itself is never a setting, so no dump or log can show it."""
 
     host: str = ""
-    port: int | None = None
+    port: Annotated[int, Rule(minimum=1, maximum=65535)] | None = None
     """1883, or 8883 with TLS."""
     username: str = ""
     password_env: str = ""
-    password_file: str = ""
+    password_file: File = ""
     tls: bool = False
-    ca_file: str = ""
+    ca_file: File = ""
     """Without it, the system's authorities are trusted."""
-    cert_file: str = ""
-    key_file: str = ""
+    cert_file: File = ""
+    key_file: File = ""
 
 
 @dataclass(frozen=True)
@@ -51,9 +52,9 @@ def _handling(action_type: str) -> ActionSettings:
 class VendorSettings:
     """How one manufacturer's vehicles speak VDA 5050."""
 
-    horizon: int = 10
+    horizon: Count = 10
     """How many unreleased steps an order shows; 0 switches the horizon off."""
-    allowed_deviation: float | None = None
+    allowed_deviation: Positive | None = None
     """How far from a node a vehicle may pass. Without it, the vehicle's own tolerance applies."""
     reads_shelf_codes: bool = False
     """Whether `loadId` is the code on the shelf, so that a wrong shelf can be noticed."""
@@ -73,9 +74,9 @@ class Vda5050Settings:
     map_id: str = "warehouse"
     vendors: Mapping[str, VendorSettings] = field(default_factory=dict, hash=False)
     """By manufacturer. One that is not listed gets the defaults."""
-    cancel_seconds: float = 30.0
+    cancel_seconds: Positive = 30.0
     """A person is called if a cancelled vehicle has not come to rest by then."""
-    max_message_bytes: int = 262144
+    max_message_bytes: PositiveCount = 262144
 
     def vendor(self, manufacturer: str) -> VendorSettings:
         return self.vendors.get(manufacturer) or VendorSettings()
@@ -87,14 +88,14 @@ class DiffDriveSettings:
 
     stamped: bool = False
     """Whether `cmd_vel` is a TwistStamped."""
-    control_hz: float = 20.0
-    stale_seconds: float = 0.5
+    control_hz: Positive = 20.0
+    stale_seconds: Positive = 0.5
     """The robot stops when its odometry is older than this."""
-    missed_codes: int = 1
+    missed_codes: Count = 1
     """How many floor codes in a row it may pass without reading them."""
-    lane_tolerance: float = 0.15
+    lane_tolerance: Positive = 0.15
     """It stops when it is further than this from the middle of its lane."""
-    lift_timeout_seconds: float = 30.0
+    lift_timeout_seconds: Positive = 30.0
 
 
 def check_drivers(site: Site) -> None:
