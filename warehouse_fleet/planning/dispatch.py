@@ -1,0 +1,213 @@
+"""Hands out the work of one round: carried shelves, charging, jobs, then tidying the layout."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+from warehouse_fleet._kernel.timetable import Timetable
+from warehouse_fleet.messages import Fault, Job, JobKind, RobotState
+from warehouse_fleet.planning.charging import Charging
+from warehouse_fleet.planning.itinerary import Impossible, Itineraries
+from warehouse_fleet.planning.layout import Layout
+from warehouse_fleet.planning.matching import Matching
+from warehouse_fleet.planning.member import Member, Task
+from warehouse_fleet.planning.roster import Roster
+from warehouse_fleet.planning.tasks import Tasks
+from warehouse_fleet.planning.timing import Timing
+from warehouse_fleet.site.settings import Site
+
+_RETRY_TICKS = 5
+_RELOCATE_EVERY_TICKS = 10
+_RELOCATIONS_AT_ONCE = 4
+_LIFT_ATTEMPTS = 3
+_IDLE_TICKS_BEFORE_TOP_UP = 10
+
+
+class Dispatch:
+    def __init__(
+        self, site: Site, timetable: Timetable, timing: Timing, roster: Roster, layout: Layout
+    ) -> None:
+        self._itineraries = Itineraries(site, timetable, timing, roster, layout)
+        self.tasks = Tasks(roster, layout, self._itineraries)
+        self._charging = Charging(site, timetable, timing, roster, self.tasks)
+        self._matching = Matching(
+            site.floor, timetable, timing, layout, self.tasks, self._charging.handicap
+        )
+        self._timetable = timetable
+        self._tick = timing.move
+        self._roster = roster
+        self._layout = layout
+        self._clock = 0
+        self._next_relocation = 0
+        self._last_busy = 0
+        self._job_retries: dict[int, int] = {}
+        self._robot_retries: dict[Member, int] = {}
+        self._failed_lifts: Counter[int] = Counter()
+        self._relocating: list[Member] = []
+
+    def retry_everything(self) -> None:
+        """What was impossible may have become possible."""
+        self._job_retries.clear()
+        self._robot_retries = dict.fromkeys(self._robot_retries, 0)
+
+    def note_fault(self, member: Member, state: RobotState) -> None:
+        job = member.task.job if member.task else None
+        if state.fault is Fault.LIFT_FAILED and job is not None:
+            self._failed_lifts = Counter(
+                {job: count for job, count in self._failed_lifts.items() if job in self.tasks.jobs}
+            )
+            self._failed_lifts[job.id] += 1
+
+    def plan(self, clock: int) -> None:
+        self._clock = clock
+        if self._roster.to_retask or self._robot_retries:
+            self._retask()
+        idle = self._idle()
+        self._charging.serve_the_needy(idle)
+        if self._job_retries:
+            self._job_retries = {job: at for job, at in self._job_retries.items() if at > clock}
+        if self.tasks.waiting or self.tasks.freed:
+            self._assign_jobs()
+        if not self.tasks.idle or len(self.tasks.waiting) > len(self._job_retries):
+            self._last_busy = clock
+        elif clock >= self._next_relocation:
+            self._next_relocation = clock + _RELOCATE_EVERY_TICKS * self._tick
+            if clock - self._last_busy >= _IDLE_TICKS_BEFORE_TOP_UP * self._tick:
+                self._charging.top_up(self._idle())
+            self._relocate()
+
+    def _idle(self) -> list[Member]:
+        return [member for member in self.tasks.idle if member.movable and not member.state.load]
+
+    def _retask(self) -> None:
+        """Derive anew the task of each robot whose circumstances have changed."""
+        roster, tasks = self._roster, self.tasks
+        due = [member for member, at in self._robot_retries.items() if at <= self._clock]
+        for member in list({**roster.to_retask, **dict.fromkeys(due)}):
+            if member.acting:
+                continue  # its outcome decides what comes next
+            roster.to_retask.pop(member, None)
+            self._robot_retries.pop(member, None)
+            if roster.members.get(member.id) is not member:
+                tasks.forget(member)
+            elif not member.state.load:
+                tasks.give(member, None)
+            elif member.movable:
+                tasks.give(member, self._carry_on(member))
+            elif member.task and member.task.job:
+                if member.task.job.id in tasks.jobs:
+                    tasks.explain(member.task.job.id, _trouble(member))
+                else:
+                    tasks.give(member, Task([], shelf=member.state.load))
+
+    def _carry_on(self, member: Member) -> Task:
+        """The task of a robot that carries a shelf."""
+        shelf = member.state.load
+        job = self.tasks.jobs.get(self.tasks.job_of_shelf.get(shelf, 0))
+        claimant = self.tasks.by_shelf.get(shelf, member)
+        if claimant is not member and not claimant.acting:
+            self.tasks.give(claimant, None)
+        if job is not None and self.tasks.by_job.get(job.id, member) is not member:
+            job = None
+        try:
+            if job is None:
+                return self._itineraries.put_away(member)
+            return self._itineraries.for_job(member, job)
+        except Impossible as why:
+            self._robot_retries[member] = self._clock + _RETRY_TICKS * self._tick
+            return Task([], job, shelf, reason=why.reason)
+
+    def _assign_jobs(self) -> None:
+        tasks = self.tasks
+        spare = [*self._relocating, *self._charging.users()]
+        robots = [m for m in [*self._idle(), *spare] if _can_take_job(m)]
+        robots = list(dict.fromkeys(robots))
+        if not robots:
+            tasks.freed.clear()
+            return
+        standing = self._layout.standing
+        jobs = []
+        for job in list(tasks.waiting.values()):
+            if job.id in self._job_retries or job.shelf in tasks.by_shelf:
+                continue
+            if job.kind is JobKind.ERRAND:
+                self._run_errand(job)
+            elif job.kind is JobKind.STORE:
+                jobs.append(job)
+            elif job.shelf in standing and not self._itineraries.zone_is_full(standing[job.shelf]):
+                jobs.append(job)
+        robots = [member for member in robots if _can_take_job(member)]
+        for member, chosen in self._matching.pairs(robots, jobs, self._clock) if robots else ():
+            if chosen is None:
+                tasks.give(member, None)
+            elif not self._is_zone_full(chosen):
+                self._start(member, chosen)
+
+    def _is_zone_full(self, job: Job) -> bool:
+        home = self._layout.standing.get(job.shelf)
+        return home is not None and self._itineraries.zone_is_full(home)
+
+    def _run_errand(self, job: Job) -> None:
+        member = self._roster.members.get(job.robot)
+        if member is None:
+            self._postpone(job, Impossible(f"robot {job.robot} is not in the fleet", final=True))
+        elif not member.movable:
+            self._postpone(job, Impossible(_trouble(member)))
+        elif _can_take_job(member):
+            self._start(member, job)
+
+    def _start(self, member: Member, job: Job) -> None:
+        if self._failed_lifts.get(job.id, 0) >= _LIFT_ATTEMPTS:
+            reason = f"shelf {job.shelf} could not be lifted in {_LIFT_ATTEMPTS} attempts"
+            return self._postpone(job, Impossible(reason, final=True))
+        try:
+            task = self._itineraries.for_job(member, job)
+        except Impossible as why:
+            return self._postpone(job, why)
+        if self._charging.covers(member, task):
+            self.tasks.give(member, task)
+        elif self._charging.is_charged(member):
+            self._postpone(job, Impossible(f"the charge of robot {member.id} does not cover it"))
+        else:
+            member.short_of_charge = True
+            self.tasks.explain(job.id, "it waits for a robot with enough charge")
+
+    def _postpone(self, job: Job, why: Impossible) -> None:
+        self.tasks.note_impossible(job, why)
+        if not why.final:
+            self._job_retries[job.id] = self._clock + _RETRY_TICKS * self._tick
+
+    def _relocate(self) -> None:
+        """Let idle robots move shelves whose expected gain repays the trip."""
+        tasks, layout = self.tasks, self._layout
+        self._relocating = [m for m in self._relocating if m.task and m.task.optional]
+        idle = [member for member in self._idle() if not member.short_of_charge]
+        if not idle:
+            return
+        busy = tasks.by_shelf.keys() | tasks.job_of_shelf.keys()
+        free = {shelf: cell for shelf, cell in layout.standing.items() if shelf not in busy}
+        for shelf, slot, gain in layout.policy.relocations(free, _RELOCATIONS_AT_ONCE):
+            crowded = any(map(self._itineraries.zone_is_full, (free[shelf], slot)))
+            if not idle or crowded or layout.taken[slot] or not layout.policy.can_take(slot):
+                continue
+            cells = [member.state.cell for member in idle]
+            member = idle[self._timetable.distances_between([free[shelf]], cells, False).argmin()]
+            try:
+                task = self._itineraries.relocation(member, shelf, slot)
+            except Impossible:
+                continue
+            if gain > task.moves and self._charging.covers(member, task):
+                tasks.give(member, task)
+                idle.remove(member)
+                self._relocating.append(member)
+
+
+def _can_take_job(member: Member) -> bool:
+    if not member.movable or member.acting or member.state.load or member.short_of_charge:
+        return False
+    return member.task is None or member.task.optional
+
+
+def _trouble(member: Member) -> str:
+    words = " and ".join(sorted(hindrance.value for hindrance in member.hindrances))
+    return f"robot {member.id} {words or 'has not confirmed where it stands'}"
