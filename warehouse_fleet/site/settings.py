@@ -28,7 +28,7 @@ from warehouse_fleet.site.kinds import (
 
 MOTION_MODELS = ("unit", "kiva")
 STORAGE_POLICIES = ("conventional", "aisles", "anarchy", "adaptive", "zoned")
-WORKLOADS = ("fill-empty", "orders", "errands", "none")
+WORKLOADS = ("fill-empty", "orders", "goods", "errands", "none")
 
 
 @dataclass(frozen=True)
