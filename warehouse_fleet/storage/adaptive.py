@@ -151,7 +151,7 @@ class AdaptivePolicy(SlotPolicy):
         requests = self._demand.review(self._shelves)
         depth = self._plan.depth
         slots_within = np.bincount(depth[self._slots], minlength=1).cumsum()
-        # The most wanted shelf that does not fit within a depth would gain a step from one more slot.
+        # One more slot within a depth would bring the first shelf left out of it a step nearer.
         first_left_out = np.minimum(slots_within / SLACK, requests.size).astype(np.intp)
         step_worth = TRIPS_PER_REQUEST * np.append(requests, 0.0)[first_left_out]
         self._rent_by_depth = step_worth[::-1].cumsum()[::-1].astype(np.float32)

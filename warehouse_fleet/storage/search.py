@@ -14,11 +14,13 @@ from warehouse_fleet.storage.geometry import UNREACHED, cells_of, coordinates, d
 TRAVEL_WEIGHT = 0.1
 """A detour as long as the mean way to a picker costs this share of a shelf."""
 
-HOT, WARM, COLD = 0.25, 0.15, 0.08
+HOT, WARM, COLD = 0.28, 0.14, 0.11
 """Temperatures, in shelves: one that melts a layout, one that mends it, one that freezes it."""
 
-WORK_PER_CELL = 300_000
-MOST_WORK = 400_000_000
+WORK_PER_CELL = 70_000
+MOST_WORK = 200_000_000
+MOST_TRIES = 3
+CROSS_AISLE_PITCH = 25
 
 
 class LayoutSearch:
@@ -54,9 +56,19 @@ def best_layout(floor: Floor) -> Mask:
     """The slots of an empty floor. They depend on nothing else, so a restart finds them again."""
     nothing = np.zeros(floor.size, dtype=np.bool_)
     search = LayoutSearch(floor, nothing)
-    work = min(WORK_PER_CELL * search.size, MOST_WORK)
-    x, y = coordinates(floor)
-    start = nothing if search.size < 2000 else (x % 3 != 1) & (y % 25 != 1)
-    _, slots = search.anneal(start, HOT if search.size < 2000 else COLD, work)
+    work = WORK_PER_CELL * max(search.size, 1)
+    if work <= MOST_WORK:
+        tries = min(MOST_WORK // work, MOST_TRIES)
+        found = [search.anneal(nothing, HOT, work, seed) for seed in range(tries)]
+    else:
+        # A large floor cannot be melted and cooled in time, but far from walls and pickers
+        # nothing is denser than double rows anyway.
+        x, y = coordinates(floor)
+        patterns = [
+            (across % 3 != 1) & (along % CROSS_AISLE_PITCH != 1)
+            for across, along in ((x, y), (y, x))
+        ]
+        found = [search.anneal(pattern, WARM, MOST_WORK) for pattern in patterns]
+    _, slots = max(found, key=lambda result: result[0])
     slots.flags.writeable = False
     return slots
