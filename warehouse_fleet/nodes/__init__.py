@@ -1,1 +1,1 @@
-"""The ROS 2 wiring; the only code that imports rclpy."""
+"""The roles wired by ROS 2 topics and services. Only this subpackage imports rclpy."""

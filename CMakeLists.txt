@@ -1,0 +1,16 @@
+cmake_minimum_required(VERSION 3.20)
+project(warehouse_fleet C CXX)
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+
+find_package(Python3 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(ament_cmake REQUIRED)
+find_package(ament_cmake_python REQUIRED)
+
+include(cmake/interfaces.cmake)
+include(cmake/kernel.cmake)
+include(cmake/python.cmake)
+
+ament_export_dependencies(rosidl_default_runtime)
+ament_package()

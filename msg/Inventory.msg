@@ -1,0 +1,2 @@
+Shelf[] shelves
+Product[] products
