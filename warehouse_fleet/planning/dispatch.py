@@ -132,9 +132,9 @@ class Dispatch:
                 continue
             if job.kind is JobKind.ERRAND:
                 self._run_errand(job)
-            elif job.kind is JobKind.STORE:
-                jobs.append(job)
-            elif job.shelf in standing and not self._itineraries.zone_is_full(standing[job.shelf]):
+            elif job.kind is JobKind.STORE or (
+                job.shelf in standing and not self._is_zone_full(job)
+            ):
                 jobs.append(job)
         robots = [member for member in robots if _can_take_job(member)]
         for member, chosen in self._matching.pairs(robots, jobs, self._clock) if robots else ():

@@ -25,7 +25,7 @@ class Layout:
         self._requests: dict[str, int] = {}
 
     def apply(self, records: Iterable[ShelfRecord]) -> list[int]:
-        """Follow the ledger; return the cells on which a shelf stands that was not promised them."""
+        """Follow the ledger; return the cells on which a shelf has turned up unpromised."""
         surprises = []
         for shelf, cell, robot, requests in records:
             new_requests = requests - self._requests.get(shelf, 0)

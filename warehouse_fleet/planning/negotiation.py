@@ -1,4 +1,4 @@
-"""Replans a delayed robot together with those in its way: by CBS, or past its budget by priority."""
+"""Replans a delayed robot with those in its way: by CBS, or past its budget by priority."""
 
 from __future__ import annotations
 
