@@ -13,7 +13,6 @@ class Activity(Enum):
     CHARGING = "charging"
     FAULT = "fault"
     SILENT = "silent"
-    RETIRED = "retired"
 
     @property
     def is_trouble(self) -> bool:
@@ -21,8 +20,6 @@ class Activity(Enum):
 
 
 def activity_of(state: RobotState, controls: Controls) -> Activity:
-    if state.robot in controls.retired:
-        return Activity.RETIRED
     if state.robot in controls.silent:
         return Activity.SILENT
     if state.fault != Fault.NONE:

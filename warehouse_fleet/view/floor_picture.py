@@ -13,7 +13,7 @@ from rich.text import Text
 from warehouse_fleet.floor.grid import CHARGER, LANE, NO_CELL, PICKER, WALL, Floor
 from warehouse_fleet.inventory.replica import LedgerReplica
 from warehouse_fleet.view import palette
-from warehouse_fleet.view.activity import Activity, activity_of
+from warehouse_fleet.view.activity import activity_of
 
 
 class Tile(IntEnum):
@@ -83,11 +83,10 @@ def with_fleet(empty: Tiles, fleet: LedgerReplica) -> Tiles:
     tiles[list(fleet.controls.closed)] = Tile.CLOSED
     tiles[list(fleet.controls.people)] = Tile.PERSON
     for state in fleet.robots.values():
-        activity = activity_of(state, fleet.controls)
-        if state.cell == NO_CELL or activity is Activity.RETIRED:
-            continue
-        working = Tile.LOADED if state.load else Tile.ROBOT
-        tiles[state.cell] = Tile.TROUBLE if activity.is_trouble else working
+        if state.cell != NO_CELL:
+            working = Tile.LOADED if state.load else Tile.ROBOT
+            in_trouble = activity_of(state, fleet.controls).is_trouble
+            tiles[state.cell] = Tile.TROUBLE if in_trouble else working
     return tiles.reshape(empty.shape)
 
 

@@ -1,4 +1,4 @@
-"""Reads a trace for replay. Its form is checked but not its traffic, so a bad run can be watched."""
+"""Reads a trace. Its form is checked but not its traffic, so that a bad run can be watched."""
 
 from __future__ import annotations
 

@@ -33,7 +33,11 @@ function drawChart(canvas, { series, span, cursor }) {
   if (!series.length) pen.fillText("No work completed", 8, height / 2 - 8);
   series.forEach(({ values }, index) => {
     pen.beginPath();
-    values.forEach((value, i) => pen.lineTo((i / Math.max(1, values.length - 1)) * width, height * (1 - value / ceiling)));
+    // Each value is the rate over one of equal spans of time, and is drawn at its middle.
+    const plot = (share, value) => pen.lineTo(share * width, height * (1 - value / ceiling));
+    plot(0, values[0]);
+    values.forEach((value, i) => plot((i + 0.5) / values.length, value));
+    plot(1, values.at(-1));
     Object.assign(pen, { strokeStyle: SERIES_COLOURS[index], lineWidth: 1.5, lineJoin: "round" });
     pen.stroke();
     pen.lineTo(width, height);

@@ -120,12 +120,12 @@ class Replay {
     return moves > 0 ? robot.cells[moves - 1] : robot.start;
   }
 
-  // A trace holds arrivals only. Most follow each other at the pace of driving.
+  // A trace holds arrivals only. The closer ones follow each other at the pace of driving.
   usualMoveTime() {
     const gaps = this.scene.robots.slice(0, 50).flatMap(({ ticks }) =>
       Array.from(ticks.subarray(1, 200), (tick, i) => this.times[tick] - this.times[ticks[i]]),
     );
-    return gaps.sort((a, b) => a - b)[gaps.length >> 1] * 1.5 || 1;
+    return gaps.sort((a, b) => a - b)[gaps.length >> 2] * 1.5 || 1;
   }
 
   seek(time) {
@@ -173,11 +173,12 @@ class Replay {
   }
 
   binThroughput() {
-    const bins = clamp(Math.floor(this.end / 12), 2, CHART_BINS);
+    // Bins that hold only a few events each would show noise.
+    const counted = this.events.filter(({ kind }) => COUNTED_EVENTS.has(kind));
+    const bins = clamp(Math.floor(Math.min(this.end / 12, 1.2 * Math.sqrt(counted.length))), 2, CHART_BINS);
     const perEvent = (this.continuous ? 60 : 100) / ((this.end || 1) / bins);
     const rates = new Map();
-    for (const { kind, tick } of this.events) {
-      if (!COUNTED_EVENTS.has(kind)) continue;
+    for (const { kind, tick } of counted) {
       if (!rates.has(kind)) rates.set(kind, new Float64Array(bins));
       rates.get(kind)[Math.min(bins - 1, Math.floor((this.times[tick] / (this.end || 1)) * bins))] += perEvent;
     }

@@ -1,5 +1,6 @@
 // Small pictures, painted once for each zoom level: copying one is far cheaper than painting it.
 
+const DETAILED_CELL = 11; // Device pixels. In smaller cells, things are plain squares.
 const DEMAND_LEVELS = 12;
 const SPRITE_ANGLES = 24;
 const HEAT_RAMP = ["#1b2350", "#5a2a86", "#b5367a", "#f8765c", "#fcf3b0"];
@@ -105,6 +106,11 @@ function paintRobot(pen, colour, angle, level) {
   fillPolygon(pen, arrow, [0.24, 0, -0.14, 0.18, -0.05, 0, -0.14, -0.18]);
 }
 
+// An arrow would be a smudge at this size, and a load would pass for a standing shelf.
+function paintSmallRobot(pen, colour) {
+  fillRounded(pen, colour, 0.5, 0.3);
+}
+
 class Sprites {
   constructor(size) {
     this.size = size;
@@ -121,7 +127,10 @@ class Sprites {
 
   // `level` is the demand for the robot's load, or null if it carries nothing.
   robot(activity, angle, level) {
-    const step = 2 * Math.PI / SPRITE_ANGLES;
+    if (this.size < DETAILED_CELL) {
+      return this.painted.get(activity) ?? this.paint(activity, (pen) => paintSmallRobot(pen, ROBOT_COLOURS[activity]));
+    }
+    const step = (2 * Math.PI) / SPRITE_ANGLES;
     const steps = ((Math.round(angle / step) % SPRITE_ANGLES) + SPRITE_ANGLES) % SPRITE_ANGLES;
     const key = `${activity} ${steps} ${level}`;
     return this.painted.get(key) ?? this.paint(key, (pen) => paintRobot(pen, ROBOT_COLOURS[activity], steps * step, level));

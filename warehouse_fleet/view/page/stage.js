@@ -1,8 +1,7 @@
 // Draws a scene on two canvases: the ground, which seldom changes, and the robots above it.
 
-const DETAILED_CELL = 11; // Device pixels. Smaller cells are plain squares.
 const PATH_CELLS = 2400; // Shared among the robots in view, so that a large fleet stays fluid.
-const LABELLED_ROBOTS = 150;
+const FEW_ROBOTS = 150; // With more in view, ids and tiny paths are only clutter.
 const HEAT_LEVELS = 64;
 const SYMBOL_COLOURS = { "@": COLOURS.wall, "-": COLOURS.lane, P: COLOURS.picker, C: COLOURS.charger };
 
@@ -22,7 +21,7 @@ class Stage {
       if (pixels.has(symbols[cell])) this.barePixels[cell] = pixels.get(symbols[cell]);
       if (symbols[cell] in FIXTURE_PAINTERS) this.fixtures.push(cell);
     }
-    this.shelfPixels = DEMAND_CHANNELS.map(pixel);
+    this.shelfPixels = DEMAND_CHANNELS.map((colour) => pixel(colour.map((value) => value * 0.72)));
     this.heatPixels = Array.from({ length: HEAT_LEVELS }, (_, i) => pixel(rampChannels(HEAT_RAMP, i / (HEAT_LEVELS - 1))));
   }
 
@@ -108,7 +107,7 @@ class Stage {
     const { fleet, scene, layers } = this;
     fleet.clearRect(0, 0, this.width, this.height);
     const robots = scene.robots.filter((robot) => this.inView(robot.x, robot.y));
-    if (layers.paths && !layers.traffic && this.scale >= 5) {
+    if (layers.paths && !layers.traffic && (this.scale >= DETAILED_CELL || robots.length <= FEW_ROBOTS)) {
       const limit = Math.ceil(PATH_CELLS / Math.max(robots.length, 1));
       for (const robot of robots) this.drawRoute(robot, this.source.route(robot, Math.min(limit, ROUTE_CELLS)), 0.09, 0.5);
     }
@@ -118,7 +117,7 @@ class Stage {
       const level = robot.shelf ? demandLevel(scene, robot.shelf) : null;
       this.stamp(fleet, this.sprites.robot(robot.activity, robot.angle, level), robot.x, robot.y);
     }
-    if (layers.labels && robots.length <= LABELLED_ROBOTS) this.drawLabels(robots);
+    if (layers.labels && robots.length <= FEW_ROBOTS) this.drawLabels(robots);
     if (Object.keys(selection).length) this.drawSelection(scene.place(selection));
   }
 
