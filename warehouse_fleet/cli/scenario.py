@@ -24,9 +24,11 @@ _OPTIONS: dict[str, tuple[Any, str, str]] = {
     "items": (int, "K", "How many shelves.  [default: as many as fit]"),
     "seed": (int, "K", "The seed of every random choice.  [default: 0]"),
     "storage": (str, "POLICY", "conventional, aisles, anarchy, adaptive (default) or zoned."),
-    "workload": (str, "NAME", "fill-empty (default), orders, errands or none."),
+    "workload": (str, "NAME", "fill-empty (default), orders, errands, goods or none."),
     "ticks": (int, "T", "How long orders and errands last.  [default: 1000]"),
     "skew": (float, "S", "The Zipf exponent of demand under orders.  [default: 1]"),
+    "stock": (Path, "FILE", "The goods on each shelf at the start, as CSV or YAML."),
+    "orders": (Path, "FILE", "Orders to submit at the start, as CSV or YAML."),
 }
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from decimal import Decimal
 
@@ -9,7 +10,7 @@ from warehouse_fleet.errors import InputError
 from warehouse_fleet.files.output import quote
 
 _LONGEST = 40
-_PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,2})?", re.ASCII)
+_PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,3})?", re.ASCII)
 _GROUPED = re.compile(
     r"(?P<whole>[+-]?[1-9]\d{0,2}(?P<mark>[ ,.'_])\d{3}((?P=mark)\d{3})*)"
     r"((?!(?P=mark))[.,](?P<fraction>\d*))?",
@@ -21,7 +22,10 @@ _TYPOGRAPHY = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
 
 def parse_number(text: str) -> float:
     """A finite number. `1.250` has a decimal point; `1,250` is refused, as it has two readings."""
-    return float(_parse(text, doubtful_marks=","))
+    value = float(_parse(text, doubtful_marks=","))
+    if math.isinf(value):
+        raise InputError(f"{quote(text)} is too large")
+    return value
 
 
 def parse_integer(text: str) -> int:

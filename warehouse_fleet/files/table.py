@@ -73,16 +73,18 @@ def read_table(
     return parse_file(path, lambda text: _parse_table(str(path), text, names, required))
 
 
-def records(path: str, text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+def records(
+    path: str, text: str, delimiter: str, first_line: int = 1
+) -> Iterator[tuple[int, list[str]]]:
     """Each CSV record's first line and trimmed cells."""
     # Strict mode is what notices an unclosed quote, but it also objects to `"a" ,b`.
     text = re.sub(rf'" +(?={re.escape(delimiter)}|$)', _trim_after_closing_quote, text, flags=re.M)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
-    line = 1
+    line = first_line
     try:
         for record in reader:
             yield line, [_as_typed(cell) for cell in record]
-            line = reader.line_num + 1
+            line = reader.line_num + first_line
     except csv.Error as error:
         cause = "a cell is too long, or " * ("limit" in str(error))
         raise InputError(f'{path}:{line}: {cause}a quote (") is misplaced or not closed') from error

@@ -5,13 +5,13 @@ from __future__ import annotations
 import io
 import re
 from collections import Counter
-from typing import NamedTuple
+from collections.abc import Sequence
 
 from warehouse_fleet.errors import InputError
 from warehouse_fleet.files import parse_integer, quote
-from warehouse_fleet.files.table import records
-from warehouse_fleet.floor.grid import FREE, Floor
-from warehouse_fleet.floor.limits import MAX_SIDE, check_size
+from warehouse_fleet.floor.grid import Floor
+from warehouse_fleet.floor.limits import MAX_CELLS, MAX_SIDE, check_size
+from warehouse_fleet.floor.sheet import DrawnRow, sheet_rows
 
 LEGEND = ". free, @ wall, P picker, C charger, - lane, * shelf, e errand goal"
 
@@ -25,26 +25,24 @@ _HEADER = re.compile(r"(type|height|width)[\s,;:=]+([^\s,;]+)[\s,;]*|(map)[\s,;]
 _MAX_TITLE_LINES = 5
 
 
-class _Line(NamedTuple):
-    number: int
-    cells: str | list[str]
-
-
 def parse_floor(path: str, text: str, first_line: int = 1) -> Floor:
     """`first_line` is where the text begins in its file."""
     lines = []
     for number, line in enumerate(io.StringIO(text), first_line):
-        if line.strip():
+        if line.strip(" \n"):
             lines.append((number, line.rstrip("\n")))
             if len(lines) > 3 * MAX_SIDE:
                 raise InputError(f"{path}: more rows than the limit of {MAX_SIDE:,}")
     declared, lines = _split_header(path, lines)
-    drawn = [line for _, line in lines]
-    delimiter = max(_DELIMITERS, key=lambda d: sum(d in line.strip(" ") for line in drawn))
-    if 2 * sum(_is_delimited(line, delimiter) for line in drawn) > len(drawn):
-        rows = _grid_rows(path, lines, delimiter)
+    drawn = _drop_titles([DrawnRow(number, line) for number, line in lines if line.strip()])
+    counts = {d: sum(_is_delimited(str(row.cells), d) for row in drawn) for d in _DELIMITERS}
+    delimiter = max(counts, key=counts.__getitem__)
+    if 2 * counts[delimiter] > len(drawn):
+        if text.count(delimiter) > 2 * MAX_CELLS:
+            raise InputError(f"{path}: more cells than the limit of {MAX_CELLS:,}")
+        rows = sheet_rows(path, lines, delimiter)
     else:
-        rows = _drop_titles([_Line(number, "".join(line.split())) for number, line in lines])
+        rows = [DrawnRow(row.line, "".join(str(row.cells).split())) for row in drawn]
     floor = _assemble(path, rows)
     for name, actual in ("width", floor.width), ("height", floor.height):
         if declared.get(name, actual) != actual:
@@ -82,71 +80,22 @@ def _split_header(
     return declared, lines[end:]
 
 
-def _is_title(cells: str | list[str]) -> bool:
+def _is_title(cells: Sequence[str]) -> bool:
     """Words rather than a row with a slip in it, which must be reported and not dropped."""
-    text = "".join(cells)
+    text = "".join(cells[:200])
     foreign = [c for c in text.translate(_SPELLINGS) if c.isalnum() and c not in _SYMBOLS]
     marks = sum(map(text.count, ".@-*"))
     return len(set(foreign)) >= 2 and len(foreign) > marks
 
 
-def _drop_titles(rows: list[_Line]) -> list[_Line]:
+def _drop_titles(rows: list[DrawnRow]) -> list[DrawnRow]:
     titles = 0
     while titles < min(len(rows) - 1, _MAX_TITLE_LINES) and _is_title(rows[titles].cells):
         titles += 1
     return rows[titles:]
 
 
-def _grid_rows(path: str, lines: list[tuple[int, str]], delimiter: str) -> list[_Line]:
-    """A spreadsheet's cells without its title, rulers and empty margins."""
-    check_size(path, max(line.count(delimiter) for _, line in lines) // 2, len(lines) // 3)
-    rows = [
-        _Line(number, cells)
-        for number, line in lines
-        for _, cells in records(path, "\n" * (number - 1) * (line.count('"') % 2) + line, delimiter)
-        if cells
-    ]
-    while rows and (not any(rows[0].cells) or _is_heading(rows[0].cells, len(rows))):
-        rows.pop(0)
-    while rows and not any(rows[-1].cells):
-        rows.pop()
-    filled = [row for row in rows if any(row.cells)]
-    if _counts_up([row.cells[0] for row in filled]):
-        rows = [_Line(row.number, row.cells[1:]) for row in filled]
-    used = [x for row in rows for x, cell in enumerate(row.cells) if cell]
-    if not used:
-        return []
-    left, right = min(used), max(used) + 1
-    rows = [_Line(row.number, row.cells[left:right]) for row in rows]
-    if any(FREE in row.cells for row in rows):  # Free cells are marked, so blanks are not cells.
-        return [_Line(row.number, _trim_end(row.cells)) for row in rows if any(row.cells)]
-    return [
-        _Line(
-            row.number,
-            [cell or FREE for cell in row.cells] + [FREE] * (right - left - len(row.cells)),
-        )
-        for row in rows
-    ]
-
-
-def _is_heading(cells: str | list[str], rows_left: int) -> bool:
-    filled = [cell for cell in cells if cell]
-    ruler = _counts_up(filled) or _counts_up(filled[1:])
-    words = all(len(cell) > 1 for cell in filled) and any(map(str.isalpha, "".join(filled)))
-    return rows_left > 1 and (ruler or words)
-
-
-def _counts_up(cells: list[str]) -> bool:
-    return len(cells) > 1 and any(
-        all(cell == str(number) for number, cell in enumerate(cells, first)) for first in (0, 1)
-    )
-
-
-def _trim_end(cells: str | list[str]) -> str | list[str]:
-    return cells[: max(x for x, cell in enumerate(cells) if cell) + 1]
-
-
-def _assemble(path: str, rows: list[_Line]) -> Floor:
+def _assemble(path: str, rows: list[DrawnRow]) -> Floor:
     if not rows:
         raise InputError(f"{path}: no floor is drawn; use one symbol per cell: {LEGEND}")
     check_size(path, max(len(row.cells) for row in rows), len(rows))
@@ -156,14 +105,14 @@ def _assemble(path: str, rows: list[_Line]) -> Floor:
         if len(symbols) != width:
             fault = "is missing" if len(symbols) < width else "sticks out"
             raise InputError(
-                f"{path}:{rows[y].number}: row {y} has {len(symbols)} cells where others have "
+                f"{path}:{rows[y].line}: row {y} has {len(symbols)} cells where others have "
                 f"{width}: cell [{min(len(symbols), width)}, {y}] {fault}"
             )
     return Floor(tuple(drawn))
 
 
-def _symbols(path: str, row: _Line, y: int) -> str:
-    cells: str | list[str]
+def _symbols(path: str, row: DrawnRow, y: int) -> str:
+    cells: Sequence[str]
     if isinstance(row.cells, str):
         cells = row.cells.translate(_SPELLINGS)
     else:
@@ -174,5 +123,5 @@ def _symbols(path: str, row: _Line, y: int) -> str:
         fault = (
             f"has the unknown symbol {quote(typed)}" if typed else "is empty, but others are '.'"
         )
-        raise InputError(f"{path}:{row.number}: cell [{x}, {y}] {fault}; use {LEGEND}")
+        raise InputError(f"{path}:{row.line}: cell [{x}, {y}] {fault}; use {LEGEND}")
     return "".join(cells)

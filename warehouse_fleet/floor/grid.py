@@ -71,6 +71,13 @@ class Floor:
             for x, symbol in enumerate(row)
         )
 
+    @property
+    def summary(self) -> str:
+        return (
+            f"{self.width}x{self.height} cells; storable: {self.storable.sum():,}, "
+            f"pickers: {len(self.pickers)}, chargers: {len(self.chargers)}"
+        )
+
     def mask(self, symbols: str) -> Mask:
         codes = np.frombuffer(self.symbols.encode(), dtype=np.uint8)
         return np.isin(codes, list(symbols.encode()))

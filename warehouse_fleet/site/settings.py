@@ -28,7 +28,7 @@ from warehouse_fleet.site.kinds import (
 
 MOTION_MODELS = ("unit", "kiva")
 STORAGE_POLICIES = ("conventional", "aisles", "anarchy", "adaptive", "zoned")
-WORKLOADS = ("fill-empty", "orders", "goods", "errands", "none")
+WORKLOADS = ("fill-empty", "orders", "goods", "errands", "goods", "none")
 
 
 @dataclass(frozen=True)
@@ -148,9 +148,9 @@ class Site:
     robots: tuple[RobotSettings, ...]
     seed: Annotated[int, Rule(minimum=0, maximum=2**63 - 1)] = 0
     stock: File = ""
-    """A CSV file of the goods on each shelf."""
+    """A CSV or YAML file of the goods on each shelf."""
     orders: File = ""
-    """A CSV file of orders to submit."""
+    """A CSV or YAML file of orders to submit."""
     state: File = ""
     """The SQLite file that keeps the warehouse's state across restarts."""
     origin: OriginSettings = field(default_factory=OriginSettings)
