@@ -48,7 +48,7 @@ class Results:
             "Items stored": f"{self.items_stored:,}",
             "Items delivered": f"{self.items_delivered:,}",
             "Requests done": f"{self.requests_done:,}{failed}",
-            "Makespan": f"{self.makespan:,} ticks ({self.warehouse_seconds:,.0f} warehouse seconds)",
+            "Makespan": f"{self.makespan:,} ticks ({self.warehouse_seconds:,.0f} s)",
             "Sum of costs": f"{self.sum_of_costs:,} robot-ticks",
             "Moves": f"{self.moves:,}",
             "Orders per hour": f"{self.orders_per_hour:,.1f}" if self.orders_done else "",

@@ -7,7 +7,7 @@ from warehouse_fleet.inventory.manager import ItemManager
 
 
 def floor_picture(manager: ItemManager) -> str:
-    """`*` is a shelf and a number a robot, counted from 1; `*3` is robot 3 with or under a shelf."""
+    """`*` is a shelf, `3` the third robot, and `*3` that robot with or under a shelf."""
     floor, robots = manager.site.floor, manager.site.robots
     texts = [symbol if symbol in (PICKER, CHARGER, WALL) else "" for symbol in floor.symbols]
     for shelf in manager.shelves():
