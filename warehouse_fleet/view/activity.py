@@ -1,10 +1,14 @@
-"""One word for what a robot is doing, the same in every view."""
+"""What a robot is doing and where it is going, the same in every view."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from enum import Enum
 
 from warehouse_fleet.messages import Controls, Fault, RobotState
+
+Route = tuple[Sequence[int], int]
+"""The cells from the one that the robot reported last, and how many of them it may drive."""
 
 
 class Activity(Enum):

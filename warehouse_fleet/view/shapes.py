@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Collection, Iterable, Sequence
 from enum import Enum
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -19,9 +20,8 @@ from warehouse_fleet.inventory.replica import LedgerReplica
 from warehouse_fleet.messages import Controls, RobotState
 from warehouse_fleet.site.settings import Site
 from warehouse_fleet.view import palette
-from warehouse_fleet.view.activity import Activity, activity_of
+from warehouse_fleet.view.activity import Activity, Route, activity_of
 from warehouse_fleet.view.glide import Poses
-from warehouse_fleet.view.routes import Route
 
 Points = NDArray[np.float64]
 Size = tuple[float, float, float]
@@ -32,8 +32,6 @@ SHELF_HEIGHT = 0.55
 LIFT = 0.15
 BODY: Size = (0.84, 0.84, 0.22)
 GAUGE_HEIGHT = 1.02
-LABEL_HEIGHT = 1.4
-LABEL_SIZE = 0.36
 ROBOT_COLOURS = {
     Activity.EMPTY: palette.ROBOT,
     Activity.LOADED: palette.LOADED,
@@ -135,9 +133,6 @@ class Shapes:
         ]
         return [*bodies, *loads, self._arrows(looks, poses), *self._gauges(looks, places)]
 
-    def label_points(self, poses: Poses) -> Points:
-        return self._metres(poses[:, :2], LABEL_HEIGHT)
-
     def _arrows(self, looks: Looks, poses: Poses) -> Batch:
         angles = poses[:, 2:] * (math.pi / 2)
         cos, sin = np.cos(angles), np.sin(angles)
@@ -218,7 +213,7 @@ def _stretches(cells: Sequence[int]) -> list[int]:
     """Both ends of each straight stretch."""
     ends: list[int] = []
     step = 0
-    for source, target in zip(cells, cells[1:], strict=False):
+    for source, target in pairwise(cells):
         if source == target:
             continue
         if target - source == step:
