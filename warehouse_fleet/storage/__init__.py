@@ -56,8 +56,8 @@ def start_layout(
     for cell in own:
         policy.take(cell)
     direct = distances(floor, floor.pickers, floor.drivable)
-    travel = random.random(floor.size) + (0 if policy.keeps_homes else direct)
-    travel = np.where(direct == UNREACHED, np.inf, travel).astype(np.float32)
+    rank = random.random(floor.size) + (0 if policy.keeps_homes else direct)
+    travel = np.where(direct == UNREACHED, np.inf, rank).astype(np.float32)
     placed: list[int] = []
     while count is None or len(own) + len(placed) < count:
         slot = policy.choose(travel, "")

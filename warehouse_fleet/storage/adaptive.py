@@ -141,7 +141,7 @@ class AdaptivePolicy(SlotPolicy):
     def _adopt(self, plan: Plan) -> None:
         self._plan = plan
         self._use_slots(plan.slots)
-        self._arrival_cost = plan.surcharge + self._chance
+        self._arrival_cost: Travel = plan.surcharge + self._chance
         fetch = (TRIPS_PER_REQUEST - 1) * plan.depth.astype(np.float32)
         self._return_cost = self._arrival_cost + fetch
         self._set_rents()

@@ -33,7 +33,7 @@ class LayoutSearch:
         self._direct = distances(floor, floor.pickers, passable)
         self._movable = floor.storable & ~pinned & (self._direct != UNREACHED)
         self.size = int(np.count_nonzero(self._movable))
-        self._detour_weight = TRAVEL_WEIGHT * self.size / max(self._direct[self._movable].sum(), 1)
+        self.detour_weight = TRAVEL_WEIGHT * self.size / max(self._direct[self._movable].sum(), 1)
 
     def anneal(
         self, wanted: Mask, temperature: float, work: int, seed: int = 0
@@ -46,7 +46,7 @@ class LayoutSearch:
         pickers = self._floor.mask(PICKER)
         score, slots = kernel.anneal(
             start.ways, self._movable, pickers, self._direct,
-            self._detour_weight, temperature, COLD, work, seed,
+            self.detour_weight, temperature, COLD, work, seed,
         )  # fmt: skip
         return score, slots | self._pinned
 

@@ -1,0 +1,1 @@
+"""Sweeps of simulations over floors, fleet sizes, policies and seeds."""
