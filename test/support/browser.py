@@ -43,11 +43,12 @@ class Tab:
     def run(self, script, argument=None):
         return self.page.evaluate(script, argument)
 
-    def wait_for(self, condition, seconds=30):
+    def wait_for(self, condition, seconds=30, meanwhile=lambda: None):
         # Playwright's own waiting needs eval, which the page's security policy forbids.
         deadline = time.monotonic() + seconds
         while not self.run(f"Boolean({condition})"):
             assert time.monotonic() < deadline, f"never true: {condition}; errors: {self.errors}"
+            meanwhile()
             self.page.wait_for_timeout(20)
 
     def settle(self):

@@ -80,7 +80,7 @@ def open_tab(browser):
 
     def open_(address, **options):
         tabs.append(Tab(browser, **options))
-        return tabs[-1].open(address)
+        return tabs[-1].open(address) if address else tabs[-1]
 
     yield open_
     for tab in tabs:

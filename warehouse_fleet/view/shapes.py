@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from warehouse_fleet.floor.grid import LANE, NO_CELL, WALL
 from warehouse_fleet.inventory.replica import LedgerReplica
-from warehouse_fleet.messages import Controls, RobotState
+from warehouse_fleet.messages import Controls, RobotState, ShelfRecord
 from warehouse_fleet.site.settings import Site
 from warehouse_fleet.view import palette
 from warehouse_fleet.view.activity import Activity, Route, activity_of
@@ -32,6 +32,7 @@ SHELF_HEIGHT = 0.55
 LIFT = 0.15
 BODY: Size = (0.84, 0.84, 0.22)
 GAUGE_HEIGHT = 1.02
+FEWEST_FOR_TOP_DEMAND = 3
 ROBOT_COLOURS = {
     Activity.EMPTY: palette.ROBOT,
     Activity.LOADED: palette.LOADED,
@@ -66,6 +67,11 @@ class Shapes:
         self._floor = site.floor
         self._battery = site.battery
         self._cell_size = site.frame.cell_size
+        self._most_requests = FEWEST_FOR_TOP_DEMAND
+
+    def note_demand(self, shelves: Iterable[ShelfRecord]) -> None:
+        """Shelves are coloured against the most requested one that was noted."""
+        self._most_requests = max([self._most_requests, *(shelf.requests for shelf in shelves)])
 
     def floor(self) -> list[Batch]:
         floor = self._floor
@@ -88,10 +94,10 @@ class Shapes:
     def kept_clear(self, cells: ArrayLike) -> list[Batch]:
         return [self._cubes("kept_clear", palette.KEPT_CLEAR, TILE, cells, 0)]
 
-    def shelves(self, fleet: LedgerReplica, most_requests: int) -> list[Batch]:
+    def shelves(self, fleet: LedgerReplica) -> list[Batch]:
         standing = [shelf for shelf in fleet.shelves.values() if shelf.cell != NO_CELL]
         cells = np.array([shelf.cell for shelf in standing], dtype=int)
-        levels = demand_levels([shelf.requests for shelf in standing], most_requests)
+        levels = self._demand_levels([shelf.requests for shelf in standing])
         return [
             self._cubes("shelves", colour, SHELF, cells[levels == level], SHELF_HEIGHT)
             for level, colour in enumerate(palette.DEMAND)
@@ -108,12 +114,10 @@ class Shapes:
             self._lines("planned", palette.PLANNED, 0.06, self._places(planned), 0.05),
         ]
 
-    def looks(
-        self, states: Sequence[RobotState], fleet: LedgerReplica, most_requests: int
-    ) -> Looks:
+    def looks(self, states: Sequence[RobotState], fleet: LedgerReplica) -> Looks:
         activities = list(ROBOT_COLOURS)
         loads = [fleet.shelves.get(state.load) for state in states]
-        levels = demand_levels([load.requests if load else 0 for load in loads], most_requests)
+        levels = self._demand_levels([load.requests if load else 0 for load in loads])
         return Looks(
             np.array([activities.index(activity_of(state, fleet.controls)) for state in states]),
             np.where([bool(state.load) for state in states], levels, -1),
@@ -132,6 +136,11 @@ class Shapes:
             for i, colour in enumerate(palette.DEMAND)
         ]
         return [*bodies, *loads, self._arrows(looks, poses), *self._gauges(looks, places)]
+
+    def _demand_levels(self, requests: Collection[int]) -> NDArray[np.int_]:
+        """Indices into `palette.DEMAND`. Demand has a long tail, so the scale is logarithmic."""
+        shares = np.log1p(np.array(requests, dtype=float)) / math.log1p(self._most_requests)
+        return np.ceil(np.minimum(shares, 1) * (len(palette.DEMAND) - 1)).astype(int)
 
     def _arrows(self, looks: Looks, poses: Poses) -> Batch:
         angles = poses[:, 2:] * (math.pi / 2)
@@ -201,12 +210,6 @@ class Looks(NamedTuple):
     loads: NDArray[np.int_]
     """The demand level of each robot's shelf; -1 for none."""
     charges: NDArray[np.float64]
-
-
-def demand_levels(requests: Collection[int], most_requests: int) -> NDArray[np.int_]:
-    """Indices into `palette.DEMAND`. Demand has a long tail, so the scale is logarithmic."""
-    shares = np.log1p(np.array(requests, dtype=float)) / math.log1p(max(most_requests, 3))
-    return np.ceil(np.minimum(shares, 1) * (len(palette.DEMAND) - 1)).astype(int)
 
 
 def _stretches(cells: Sequence[int]) -> list[int]:

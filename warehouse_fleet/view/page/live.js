@@ -130,7 +130,7 @@ class LiveFleet {
   }
 
   figures() {
-    return [["Time", duration(this.facts.time)], ...this.facts.figures.map(([name, value]) => [name, count(value)])];
+    return [["Time", duration(this.facts.time)], ...this.facts.figures.map(([name, value]) => [name, typeof value === "number" ? count(value) : value])];
   }
 
   throughput() {
