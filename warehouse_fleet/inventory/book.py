@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import OrderedDict
+from collections import Counter, OrderedDict
 
 from warehouse_fleet.floor.grid import Floor
 from warehouse_fleet.inventory.changes import Changes
@@ -22,6 +22,8 @@ class RequestBook:
         self.open: dict[str, Request] = {}
         self.recent: OrderedDict[str, Request] = OrderedDict()
         self.open_counts = dict.fromkeys(RequestKind, 0)
+        self.backlog: Counter[int] = Counter()
+        """By picker, the visits that are bound for it."""
         self._floor = floor
         self._changes = changes
         self._archive = store
@@ -44,6 +46,10 @@ class RequestBook:
         self.put(request)
 
     def put(self, request: Request) -> Request:
+        if (old := self.open.get(request.id)) and old.visits:
+            self.backlog[old.bound_for] -= len(old.visits)
+        if request.visits:
+            self.backlog[request.bound_for] += len(request.visits)
         self.open[request.id] = self._updates[request.id] = request
         self._changes.requests[request.id] = request
         return request

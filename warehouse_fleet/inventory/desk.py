@@ -11,18 +11,11 @@ from warehouse_fleet.inventory.jobs import JOB_KINDS, JobBoard, subjects
 from warehouse_fleet.inventory.requests import Request, RequestKind, RequestState, Visit
 from warehouse_fleet.inventory.shelves import Shelves
 from warehouse_fleet.inventory.sourcing import Sourcing
+from warehouse_fleet.inventory.stages import TOO_LATE, describe_requests
 from warehouse_fleet.inventory.stock import Stock, as_lines, tally
 from warehouse_fleet.inventory.store import StateStore
-from warehouse_fleet.messages import Job, JobKind, JobProgress, PlannerStatus
+from warehouse_fleet.messages import JobKind, JobProgress, PlannerStatus
 
-TOO_LATE = "the cancel came too late: the shelf was already inside"
-
-_STAGES = (
-    RequestState.WAITING,
-    RequestState.ASSIGNED,
-    RequestState.CARRYING,
-    RequestState.AT_PICKER,
-)
 _UNPUBLISHED = 1 << 62
 
 
@@ -38,7 +31,7 @@ class Desk:
         self.stock = Stock(changes)
         self.book = RequestBook(floor, changes, store)
         self.board = JobBoard(self.book, self.shelves, changes)
-        self.sourcing = Sourcing(floor, self.shelves, self.stock, self.board, fleet)
+        self.sourcing = Sourcing(floor, self.shelves, self.stock, self.book, self.board, fleet)
         self.totals = Totals()
         self.events: list[FloorEvent] = []
         self.expected: dict[str, None] = {}
@@ -57,7 +50,7 @@ class Desk:
     def restore(self, request: Request) -> None:
         self.book.add(request)
         for subject in subjects(request):
-            self.board.join(subject, request.id)
+            self.board.join(subject, request)
         if request.ask.kind is RequestKind.ORDER:
             self.stock.reserve(request.visits)
         elif request.ask.kind is RequestKind.STORE and request.shelf not in self.shelves.records:
@@ -68,9 +61,10 @@ class Desk:
     def end(self, request: Request, state: RequestState, now: float, reason: str = "") -> None:
         kind, totals = request.ask.kind, self.totals
         for subject in subjects(request):
-            self.board.leave(subject, request.id)
-            if JOB_KINDS[kind] is not JobKind.PRESENT and self._was_first(request, subject):
+            is_first = next(iter(self.board.queues[subject].order)) == request.id
+            if is_first and JOB_KINDS[kind] is not JobKind.PRESENT:
                 self.board.close(subject)
+            self.board.leave(subject, request)
         if kind is RequestKind.ORDER:
             self.stock.release(request.visits)
         self.cancelling.pop(request.id, None)
@@ -100,7 +94,7 @@ class Desk:
         withdrawn = []
         for subject in subjects(request):
             job = self.board.job_of.get(subject)
-            if job and self.board.served_by(job) == [request]:
+            if job and list(self.board.served_by(job)) == [request.id]:
                 withdrawn.append(job.id)
                 self.board.close(subject)
         if not withdrawn:
@@ -119,6 +113,8 @@ class Desk:
 
     def follow(self, status: PlannerStatus, boot: int, now: float) -> None:
         """Act on the leading planner's status."""
+        if status.ledger_boot != boot:
+            return
         board = self.board
         if status.jobs is not self._listed:
             self._listed, before = status.jobs, board.progress
@@ -128,7 +124,7 @@ class Desk:
                     self._note_progress(progress.job, progress, now)
             for job_id in before:
                 self._note_progress(job_id, None, now)
-        if self.cancelling and status.ledger_boot == boot:
+        if self.cancelling:
             for request_id, closed_in in list(self.cancelling.items()):
                 request = self.book.open.get(request_id)
                 if request and status.ledger_revision >= closed_in and self._is_let_go(request):
@@ -138,9 +134,9 @@ class Desk:
         before, after = ([visit.shelf for visit in group] for group in (request.visits, visits))
         for shelf in before:
             if shelf not in after:
-                self.board.leave((shelf, ""), request.id)
+                self.board.leave((shelf, ""), request)
         for shelf in after:
-            self.board.join((shelf, ""), request.id)
+            self.board.join((shelf, ""), request)
             if shelf not in before:
                 self.shelves.count_request(shelf)
         if request.ask.kind is RequestKind.ORDER:
@@ -208,7 +204,8 @@ class Desk:
             chosen = order.bound_for != order.ask.cell
             if chosen and not order.moved and order.bound_for in self.fleet.controls.closed:
                 self.book.put(order._replace(bound_for=self.sourcing.picker_for(order.visits)))
-                self.board.stale.update(dict.fromkeys(subjects(order)))
+                for subject in subjects(order):
+                    self.board.regroup(subject)
 
     def settle(self, now: float) -> None:
         """Bring jobs, and the states of requests, up to date.
@@ -217,17 +214,10 @@ class Desk:
         last pick keeps its job and its place at the picker.
         """
         board = self.board
-        stale, board.stale = board.stale, {}
-        for subject in stale:
+        for subject in list(board.stale):
             board.refresh(subject, now)
-        for request_id in {r: None for subject in stale for r in board.queues.get(subject, ())}:
-            request = self.book.open[request_id]
-            if request.state is not RequestState.CANCELLING:
-                self._restate(request)
-
-    def _was_first(self, request: Request, subject: tuple[str, str]) -> bool:
-        queue = self.board.queues.get(subject)
-        return not queue or self.book.open[next(iter(queue))].number > request.number
+        describe_requests(board, self.book, self.shelves)
+        board.stale.clear()
 
     def _note_progress(self, job_id: int, progress: JobProgress | None, now: float) -> None:
         job = self.board.jobs.get(job_id)
@@ -235,49 +225,20 @@ class Desk:
             return
         self.board.touch(job.shelf, job.robot)
         if progress and progress.refused:
-            for request in self.board.served_by(job):
+            for request in [self.book.open[served] for served in self.board.served_by(job)]:
                 self.fail(request, progress.reason or "the planner refused it", now)
             self.board.close((job.shelf, job.robot))
 
     def _is_let_go(self, request: Request) -> bool:
         if any(job in self.board.progress for job in request.withdrawn):
             return False
-        if JOB_KINDS[request.ask.kind] is JobKind.PRESENT:
+        if request.ask.kind not in (RequestKind.STORE, RequestKind.DELIVER):
             return True
-        record = self.shelves.records.get(request.shelf)
-        return self.fleet.obeys_leader(record.robot if record else request.robot)
-
-    def _restate(self, request: Request) -> None:
-        """Describe a request by the visit that is furthest on."""
-        stages = [self._stage(request, *subject) for subject in subjects(request)]
-        stage, _, shelf, robot, picker = max(stages, key=lambda entry: entry[0])
-        reason = next((entry[1] for entry in stages if entry[1]), "")
-        if request.reason == TOO_LATE:
-            reason = TOO_LATE
-        if picker == NO_CELL and request.ask.kind is not RequestKind.ERRAND:
-            picker = request.bound_for if request.bound_for != NO_CELL else request.picker
-        described = (_STAGES[stage], reason, shelf, robot, picker)
-        if described != request[4:9]:
-            self.book.put(Request(*request[:4], *described, *request[9:]))
-
-    def _stage(self, request: Request, shelf: str, robot: str) -> tuple[int, str, str, str, int]:
-        """A visit's index into `_STAGES`, then its reason, shelf, robot and picker."""
-        job = self.board.job_of.get((shelf, robot))
-        record = self.shelves.records.get(shelf)
-        carrier = record.robot if record else ""
-        if not (job and self._works_for(job, request)):
-            if request.ask.kind is RequestKind.STORE and carrier:
-                return 2, "", shelf, carrier, NO_CELL
-            behind = f"shelf {shelf}" if shelf else f"robot {robot}"
-            return 0, f"behind an earlier request for {behind}", shelf, "", NO_CELL
-        if stand := self.board.stands.get(shelf):
-            return 3, "", shelf, stand.robot, stand.picker
-        progress = self.board.progress.get(job.id) or JobProgress(job.id)
-        stage = 2 if carrier else 1 if progress.robot else 0
-        return stage, progress.reason, shelf, carrier or progress.robot, progress.picker
-
-    def _works_for(self, job: Job, request: Request) -> bool:
-        queue = self.board.queues[job.shelf, job.robot]
-        return any(
-            served == request.id for served, _ in zip(queue, range(job.picks or 1), strict=False)
+        # A robot on a picker may still hold a hand-over that an earlier planner released.
+        load = request.shelf if request.ask.kind is RequestKind.DELIVER else ""
+        return not any(
+            state.epoch != self.fleet.controls.epoch
+            and state.load == load
+            and state.cell in self.floor.pickers
+            for state in self.fleet.states.values()
         )

@@ -115,11 +115,6 @@ class Fleet:
     def knows(self, robot: str) -> bool:
         return robot in self.states or robot in self.configured
 
-    def obeys_leader(self, robot: str) -> bool:
-        """Whether the robot is past the steps that an earlier planner released to it."""
-        state = self.states.get(robot)
-        return state is None or state.epoch == self.controls.epoch
-
     def reject(self, what: str, problem: object) -> None:
         """Count a bad message, and log it unless the same was said lately."""
         self.rejected += 1

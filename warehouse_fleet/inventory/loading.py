@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from warehouse_fleet.errors import InputError
 from warehouse_fleet.files import Node, Row, quote, read_table, read_yaml
@@ -92,7 +92,7 @@ def _csv_orders(path: str | Path, floor: Floor) -> list[_Entry]:
         groups.setdefault(row.text("order"), []).append(row)
     entries = []
     for order, rows in groups.items():
-        given: dict[str, object] = {}
+        given: dict[str, Any] = {}
         lines = [Line(row.text("product"), row.integer("quantity")) for row in rows]
         for row, line in zip(rows, lines, strict=True):
             with _located(_place(row)):
@@ -108,7 +108,7 @@ def _csv_orders(path: str | Path, floor: Floor) -> list[_Entry]:
                     what = "picker" if name == "cell" else name
                     raise row.error(f"order {quote(order)} has another {what} on an earlier line")
         ask = Ask(RequestKind.ORDER, lines=tuple(lines), id=order)
-        entries.append(_Entry(_place(rows[0]), Ask(**ask._asdict() | given)))
+        entries.append(_Entry(_place(rows[0]), ask._replace(**given)))
     return entries
 
 

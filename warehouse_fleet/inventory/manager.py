@@ -22,6 +22,7 @@ from warehouse_fleet.inventory.requests import (
     Refused,
     Request,
     RequestKind,
+    RequestState,
     check_name,
 )
 from warehouse_fleet.inventory.stock import StockRow
@@ -59,7 +60,10 @@ class ItemManager:
         )
         self._pick_seconds = site.picking.ticks * site.motion.tick_seconds
         if store and not store.is_new:
-            self._publisher.restore(store)
+            try:
+                self._publisher.restore(store)
+            except (LookupError, TypeError) as error:
+                raise InputError(f"{store.name} is corrupt: its tables disagree") from error
         else:
             for shelf, cell in (shelves or {}).items():
                 self._tracker.locate(shelf, int(cell), 0.0)
@@ -92,6 +96,7 @@ class ItemManager:
         """Commit, then give what changed; None if nothing did and no heartbeat is due.
 
         Every reader must get each ledger, except that one asked for as `whole` may go to just one.
+        While the disk is full there is no whole one.
         """
         return self._publisher.ledger(now, whole)
 
@@ -106,9 +111,9 @@ class ItemManager:
         desk, publisher = self._desk, self._publisher
         ask = checked_ask(ask, self.site.floor)
         if ask.id and (known := desk.book.find(ask.id)):
-            if known.ask != ask:
+            if known.ask._replace(lines=ask.lines) != ask or {*known.ask.lines} != {*ask.lines}:
                 raise InputError(f"request id {ask.id} was already used for a different request")
-            return self._saved(known.id, now)
+            return (acknowledge and self.request(known.id)) or known
         request = prepare(desk, ask, now)
         if acknowledge and not publisher.commit(now, force=True, newcomer=request):
             raise Refused(publisher.trouble)
@@ -117,6 +122,7 @@ class ItemManager:
 
     def cancel(self, request: str, now: float) -> Request:
         """Cancel a request in any phase. One that has ended is returned as it is."""
+        self._publisher.require_disk(now)
         self._desk.settle(now)
         self._desk.cancel(self._known(request), now)
         self._publisher.acknowledge(now)
@@ -134,8 +140,10 @@ class ItemManager:
 
         `lines` names the products that fell short, with the quantities really picked or put.
         """
-        if request and self._known(request).ended:
-            return self._saved(request, now)
+        self._publisher.require_disk(now)
+        if request and self._known(request).state is RequestState.DONE:
+            self._publisher.acknowledge(now)
+            return self._known(request)
         pick = picking.find_pick(self.picks(), request, shelf, picker)
         moved = picking.counted_lines(pick, lines or ())
         self._desk.board.stands[pick.shelf].since = now
@@ -144,13 +152,15 @@ class ItemManager:
         return self._known(pick.request)
 
     def request(self, request: str) -> Request | None:
-        self._publisher.commit(self.time)
+        """A request as it is saved."""
+        if not self._publisher.commit(self.time) and self._store:
+            return self._store.request(request)
         return self._desk.book.find(request)
 
     def requests(self) -> list[Request]:
         """The open requests, oldest first."""
         self._publisher.commit(self.time)
-        return list(self._desk.book.open.values())
+        return sorted(self._desk.book.open.values(), key=lambda request: request.number)
 
     def recent_requests(self) -> list[Request]:
         """The latest requests to end since this manager started, in the order of their ending."""
@@ -300,10 +310,6 @@ class ItemManager:
         if request is None:
             raise Refused(f"there is no request {request_id}")
         return request
-
-    def _saved(self, request_id: str, now: float) -> Request:
-        self._publisher.commit(now)
-        return self._known(request_id)
 
     def _checked(self, cells: Iterable[int]) -> frozenset[int]:
         checked = frozenset(cells)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from warehouse_fleet.errors import InputError
 from warehouse_fleet.floor.grid import NO_CELL, PICKER
@@ -31,25 +31,27 @@ def track_stand(desk: Desk, state: RobotState, shelf: str, now: float) -> None:
         if shelf not in board.stands:
             board.stands[shelf] = Stand(job, state.robot, state.cell, now)
             board.touch(shelf)
-    elif board.stands.pop(shelf, None):
-        board.touch(shelf)
+    else:
+        board.leave_picker(shelf)
 
 
-def waiting_picks(desk: Desk, stand: Stand) -> list[Pick]:
-    return [
-        Pick(stand.picker, request.id, request.ask.kind, *visit)
-        for request in desk.board.served_by(stand.job)
-        for visit in request.visits
-        if visit.shelf == stand.job.shelf
-    ]
+def waiting_picks(desk: Desk, stand: Stand) -> Iterator[Pick]:
+    for request_id in desk.board.served_by(stand.job):
+        request = desk.book.open[request_id]
+        visit = next(visit for visit in request.visits if visit.shelf == stand.job.shelf)
+        yield Pick(stand.picker, request_id, request.ask.kind, *visit)
 
 
 def serve_due(desk: Desk, seconds: float, now: float) -> None:
     """Confirm each pick that has had its time, as the person would."""
     for stand in list(desk.board.stands.values()):
-        while now + _ROUNDING >= stand.since + seconds and (picks := waiting_picks(desk, stand)):
+        stand.since = min(stand.since, now)  # After a restart the clock may have begun anew.
+        while now + _ROUNDING >= stand.since + seconds:
+            pick = next(waiting_picks(desk, stand), None)
+            if pick is None:
+                break
             stand.since += seconds
-            serve(desk, picks[0], picks[0].lines, now)
+            serve(desk, pick, pick.lines, now)
 
 
 def find_pick(picks: list[Pick], request: str, shelf: str, picker: int) -> Pick:

@@ -11,9 +11,11 @@ from warehouse_fleet.inventory.changes import Changes
 from warehouse_fleet.inventory.desk import Desk
 from warehouse_fleet.inventory.events import Totals
 from warehouse_fleet.inventory.picking import track_stand
-from warehouse_fleet.inventory.requests import Refused, Request
+from warehouse_fleet.inventory.requests import Refused, Request, RequestKind
 from warehouse_fleet.inventory.store import StateStore, StoreError
 from warehouse_fleet.messages import Controls, Ledger, ShelfRecord
+
+SKIPPED_JOB_IDS = 1000
 
 _ROUNDING = 1e-6
 _log = logging.getLogger(__name__)
@@ -45,7 +47,6 @@ class Publisher:
         self.boot = max(self.boot, facts["boot"] + 1)
         self.time = facts["time"]
         desk.totals = Totals(**facts["totals"])
-        desk.board.last_job = facts["last_job"]
         epoch, leader, paused, *sets = facts["controls"]
         desk.fleet.restore(store.robots(), Controls(epoch, leader, paused, *map(frozenset, sets)))
         self._saved = self._published = desk.fleet.controls
@@ -55,21 +56,24 @@ class Publisher:
             desk.stock.set(shelf, product, quantity)
         for job in store.jobs():
             desk.board.put(job)
-        for request in store.open_requests():
+        requests = store.open_requests()
+        for request in sorted(requests, key=lambda r: r.ask.kind is not RequestKind.STORE):
             desk.restore(request)
             desk.totals.submitted = max(desk.totals.submitted, request.number)
+        # A power cut may have erased jobs that robots heard of, so skip their likely ids.
+        desk.board.last_job = facts["last_job"] + len(requests) + SKIPPED_JOB_IDS
         for robot, shelf in desk.shelves.on_robot.items():
             track_stand(desk, desk.fleet.states[robot], shelf, self.time)
         self._changes.clear()
 
     def ask_for_whole(self, now: float) -> None:
-        if now + _ROUNDING >= self._whole_time + self._heartbeat:
+        if math.isinf(self._heartbeat) or now + _ROUNDING >= self._whole_time + self._heartbeat:
             self.whole_is_due = True
 
     def commit(self, now: float, force: bool = False, newcomer: Request | None = None) -> bool:
         """Save all changes, and a request yet to be admitted. False if the disk refuses."""
         desk, changes, store = self._desk, self._changes, self._store
-        if desk.board.stale:
+        if desk.board.stale or desk.board.undescribed:
             desk.settle(now)
         self.time = now
         if store is None:
@@ -94,6 +98,11 @@ class Publisher:
         changes.clear()
         return True
 
+    def require_disk(self, now: float) -> None:
+        """Refuse a change beforehand if the disk is known to be failing."""
+        if self.trouble and not self.commit(now):
+            raise Refused(self.trouble)
+
     def acknowledge(self, now: float) -> None:
         """Make an operator's change durable, or say that it is not."""
         if not self.commit(now, force=True):
@@ -108,6 +117,8 @@ class Publisher:
         controls = self._desk.fleet.controls
         is_saved = self.commit(now)
         if not is_saved:
+            if whole:
+                return None
             # Stopping the fleet must work on a full disk. Whatever lets it go further must wait.
             saved = self._saved
             controls = saved._replace(
@@ -122,7 +133,7 @@ class Publisher:
             return self._whole()
         pending = self._unpublished
         has_news = pending.robots or pending.shelves or pending.jobs or controls != self._published
-        if whole and is_saved:
+        if whole:
             # This one may go to a single reader, so the others still get the revision as a delta.
             self._held = self._delta(controls, now, is_saved)
             return self._whole()

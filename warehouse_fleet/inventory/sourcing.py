@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from warehouse_fleet.floor.grid import NO_CELL, Floor
+from warehouse_fleet.inventory.book import RequestBook
 from warehouse_fleet.inventory.fleet import Fleet
-from warehouse_fleet.inventory.jobs import JobBoard
+from warehouse_fleet.inventory.jobs import JOB_KINDS, JobBoard
 from warehouse_fleet.inventory.requests import Visit
 from warehouse_fleet.inventory.shelves import Shelves
 from warehouse_fleet.inventory.stock import Stock, as_lines
@@ -32,11 +33,18 @@ class Sourcing:
     """Distances go round walls but not round shelves, which move before the trip is made."""
 
     def __init__(
-        self, floor: Floor, shelves: Shelves, stock: Stock, board: JobBoard, fleet: Fleet
+        self,
+        floor: Floor,
+        shelves: Shelves,
+        stock: Stock,
+        book: RequestBook,
+        board: JobBoard,
+        fleet: Fleet,
     ) -> None:
         self._floor = floor
         self._shelves = shelves
         self._stock = stock
+        self._book = book
         self._board = board
         self._fleet = fleet
         self._distances = lru_cache(maxsize=256)(self._measure)
@@ -78,27 +86,25 @@ class Sourcing:
 
     def picker_for(self, visits: Sequence[Visit]) -> int:
         """The open picker where these shelves meet soonest, given the work already sent there."""
-        backlog: Counter[int] = Counter()
-        for job in self._board.jobs.values():
-            backlog[job.cell] += HANDLING_MOVES + PICK_MOVES * job.picks
         closed = self._fleet.controls.closed
         return min(
             self._floor.pickers,
             key=lambda picker: (
                 picker in closed,
-                backlog[picker] + sum(self._cost(visit.shelf, picker) for visit in visits),
+                HANDLING_MOVES * self._book.backlog[picker]
+                + sum(self._cost(visit.shelf, picker) for visit in visits),
             ),
         )
 
     def _cost(self, shelf: str, picker: int) -> int:
-        job = self._board.job_of.get((shelf, ""))
-        if job and job.kind is JobKind.PRESENT and picker in (NO_CELL, job.cell):
-            return PICK_MOVES * (job.picks + 1)
+        last = self._board.last(shelf)
+        if last and JOB_KINDS[last.kind] is JobKind.PRESENT and picker in (NO_CELL, last.bound_for):
+            return PICK_MOVES * (len(self._board.queues[shelf, ""].order) + 1)
         record = self._shelves.records[shelf]
         cell = self._fleet.states[record.robot].cell if record.robot else record.cell
         if cell == NO_CELL or cell in self._fleet.controls.closed:
             return UNREACHABLE
-        trips = 2 if job else 1
+        trips = 2 if last else 1
         return trips * (2 * int(self._distances(picker)[cell]) + HANDLING_MOVES) + PICK_MOVES
 
     def _measure(self, picker: int) -> NDArray[np.int32]:

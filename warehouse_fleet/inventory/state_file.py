@@ -8,13 +8,15 @@ import os
 import shutil
 import sqlite3
 import tempfile
-from contextlib import closing
+from collections.abc import Callable
+from contextlib import closing, suppress
 from pathlib import Path
 
 from warehouse_fleet.errors import InputError
 from warehouse_fleet.floor.grid import ERRAND, FREE, LANE, SHELF, Floor
 from warehouse_fleet.inventory import schema
 
+_SQLITE_MARK = b"SQLite format 3\0"
 _PLAIN = str.maketrans(SHELF + ERRAND, FREE + LANE)
 
 
@@ -28,18 +30,26 @@ class StateLock:
     def __init__(self, path: Path) -> None:
         if path.is_dir():
             raise InputError(f"state file {path} is a folder")
+        self._path = Path(f"{os.path.realpath(path)}.lock")
         try:
-            self._file = open(f"{os.path.realpath(path)}.lock", "ab")  # noqa: SIM115
+            self._file = self._path.open("ab")
         except OSError as error:
             raise InputError(f"state file {path} cannot be opened: {error.strerror}") from None
         try:
             fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            # Its last holder may have removed it since it was opened here.
+            is_held = os.path.samestat(os.fstat(self._file.fileno()), self._path.stat())
         except OSError:
+            is_held = False
+        if not is_held:
             self._file.close()
-            raise InputError(f"state file {path} is in use by another item manager") from None
+            raise InputError(f"state file {path} is in use by another item manager")
 
     def release(self) -> None:
-        self._file.close()
+        if not self._file.closed:
+            with suppress(OSError):
+                self._path.unlink()
+            self._file.close()
 
 
 def floor_layout(floor: Floor) -> list[str]:
@@ -71,6 +81,9 @@ def _examine(path: Path, floor: Floor) -> str:
                 shutil.copyfile(f"{path}{suffix}", f"{copy}{suffix}")
             with closing(sqlite3.connect(copy)) as database:
                 return _find_problem(database, floor)
+    with path.open("rb") as stream:
+        if stream.read(len(_SQLITE_MARK)) not in (b"", _SQLITE_MARK):
+            return "is corrupt, or is no state file"
     # Without a log to read, `immutable` spares the folder SQLite's side files.
     mode = "mode=ro" if Path(f"{path}-wal").exists() else "immutable=1"
     with closing(sqlite3.connect(f"{path.as_uri()}?{mode}", uri=True)) as database:
@@ -91,6 +104,8 @@ def _find_problem(database: sqlite3.Connection, floor: Floor) -> str:
     (verdict,) = database.execute("PRAGMA quick_check(1)").fetchone()
     if verdict != "ok":
         return f"is corrupt: {' '.join(verdict.split())}"
+    if version == len(schema.MIGRATIONS):
+        _decode_rows(database)
     (text,) = database.execute("SELECT value FROM facts WHERE key = 'floor'").fetchone()
     saved, given = json.loads(text), floor_layout(floor)
     if (len(saved[0]), len(saved)) != (floor.width, floor.height):
@@ -100,3 +115,15 @@ def _find_problem(database: sqlite3.Connection, floor: Floor) -> str:
         if was != now:
             return f"was made for another floor: {floor.label(cell)} was {was!r} and is {now!r}"
     return ""
+
+
+def _decode_rows(database: sqlite3.Connection) -> None:
+    """SQLite's own check does not look inside values."""
+    decoders: tuple[tuple[str, Callable[[str], object]], ...] = (
+        ("SELECT value FROM facts UNION ALL SELECT value FROM memory", json.loads),
+        ("SELECT state FROM robots", schema.decode_state),
+        ("SELECT body FROM requests WHERE NOT ended", schema.decode_request),
+    )
+    for query, decode in decoders:
+        for (text,) in database.execute(query):
+            decode(text)

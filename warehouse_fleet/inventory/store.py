@@ -17,6 +17,9 @@ from warehouse_fleet.inventory.requests import Request
 from warehouse_fleet.inventory.state_file import StateLock, check_state_file, floor_layout
 from warehouse_fleet.messages import Job, RobotState, ShelfRecord
 
+KEPT_REQUESTS = 250_000
+"""Older ones go once they have ended, so that checking the file at a restart stays quick."""
+
 
 class StoreError(InputError):
     """A write failed and changed nothing, as on a full disk."""
@@ -31,7 +34,7 @@ class StateStore:
 
     def __init__(self, path: Path | str | None, floor: Floor, sync: bool = True) -> None:
         self.path = None if path is None else Path(path)
-        self._name = f"state file {self.path}" if self.path else "the temporary state file"
+        self.name = f"state file {self.path}" if self.path else "the temporary state file"
         self._sync = sync and self.path is not None
         self._is_syncing = True
         self._written: dict[str, str] = {}
@@ -47,7 +50,7 @@ class StateStore:
             self.close()
             if isinstance(error, InputError):
                 raise
-            raise InputError(f"{self._name} cannot be opened: {error}") from None
+            raise InputError(f"{self.name} cannot be opened: {error}") from None
 
     def close(self) -> None:
         if hasattr(self, "_database"):
@@ -108,6 +111,9 @@ class StateStore:
             for statement, values in rows.items():
                 if values:
                     self._database.executemany(statement, values)
+            if requests:
+                oldest = max(request.number for request in requests) - KEPT_REQUESTS
+                self._database.execute("DELETE FROM requests WHERE number <= ? AND ended", [oldest])
         self._written.update(texts)
 
     def remember(self, key: str, value: Any) -> None:
@@ -145,7 +151,7 @@ class StateStore:
         try:
             return self._database.execute(query, arguments).fetchall()
         except (sqlite3.Error, UnicodeError) as error:
-            raise StoreError(f"{self._name} cannot be read: {error}") from None
+            raise StoreError(f"{self.name} cannot be read: {error}") from None
 
     @contextmanager
     def _transaction(self, durable: bool) -> Iterator[None]:
@@ -159,7 +165,7 @@ class StateStore:
             with database:
                 yield
         except sqlite3.Error as error:
-            raise StoreError(f"{self._name} cannot be written: {error}") from None
+            raise StoreError(f"{self.name} cannot be written: {error}") from None
 
     def _prepare(self, floor: Floor) -> None:
         database = self._database

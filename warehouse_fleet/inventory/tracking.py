@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from warehouse_fleet.errors import InputError
 from warehouse_fleet.floor.grid import NO_CELL, PICKER
 from warehouse_fleet.inventory.alarms import Notices
-from warehouse_fleet.inventory.desk import TOO_LATE, Desk
+from warehouse_fleet.inventory.desk import Desk
 from warehouse_fleet.inventory.events import FloorEvent
 from warehouse_fleet.inventory.intake import check_cell
 from warehouse_fleet.inventory.picking import track_stand
@@ -20,6 +20,7 @@ from warehouse_fleet.inventory.requests import (
     check_name,
     check_whole,
 )
+from warehouse_fleet.inventory.stages import TOO_LATE
 from warehouse_fleet.inventory.stock import StockRow
 from warehouse_fleet.messages import Action, Fault, RobotState
 
@@ -120,14 +121,14 @@ class Tracker:
             if cell in self._shelves.on_cell:
                 self._sight(shelf, cell, now)
         self._shelves.place(shelf, robot=robot)
-        self._desk.board.stands.pop(shelf, None)
+        self._desk.board.leave_picker(shelf)
         self._note_arrival(shelf)
         kind = "receive" if received else "lift"
         self._desk.events.append(FloorEvent(now, robot, kind, cell, shelf))
 
     def _unload(self, robot: str, shelf: str, cell: int, now: float) -> None:
         desk = self._desk
-        desk.board.stands.pop(shelf, None)
+        desk.board.leave_picker(shelf)
         if cell == NO_CELL:
             self._lose(shelf, f"robot {robot} set it down on an unknown cell", now)
         elif self._is_picker(cell):
