@@ -10,7 +10,7 @@ from typing import Any
 from warehouse_fleet.errors import InputError
 from warehouse_fleet.inventory.loading import read_orders, read_stock
 from warehouse_fleet.inventory.manager import ItemManager
-from warehouse_fleet.inventory.requests import Ask, Refused, Request
+from warehouse_fleet.inventory.requests import Ask, Refused, Request, RequestKind
 from warehouse_fleet.site.settings import Site
 
 _ROUNDING = 1e-6
@@ -42,9 +42,14 @@ class Workload:
 
     def step(self, manager: ItemManager, now: float) -> None:
         """Submit what is due. Call before the first tick, and before each tick's ledger."""
-        self._attach(manager, now)
+        if self.finished(manager, now):
+            return
+        if self.state["held"] and not manager.open_count(RequestKind.REPLENISH):
+            self._retry_held(manager, now)
+        self._top_up(manager, now)
 
     def finished(self, manager: ItemManager, now: float) -> bool:
+        self._attach(manager, now)
         return False
 
     def progress(self, manager: ItemManager, now: float) -> tuple[int, int]:
@@ -64,21 +69,35 @@ class Workload:
         if self._stock and not manager.recall("workload.stocked"):
             manager.set_stock(self._stock, now, acknowledge=False)
             manager.remember("workload.stocked", True)
-        refusals = []
         if not self.state:
-            for ask in self._orders:
-                try:
-                    manager.submit(ask, now, acknowledge=False)
-                except InputError as refusal:
-                    refusals.append(f"{ask.id}: {refusal}")
-            self.state["note"] = ""
-            if refusals:
-                counts = f"{len(refusals)} of {len(self._orders)}"
-                self.state["note"] = f"{counts} orders were refused, first {refusals[0]}"
+            self.state.update(note="", held=list(self._submit_listed(manager, self._orders, now)))
             self._begin(manager, now)
         self._manager = manager
         self._save(manager)
         self._resume(manager)
+
+    def _retry_held(self, manager: ItemManager, now: float) -> None:
+        """Give the file's refused orders a second try, once its replenishments are in."""
+        held = set(self.state["held"])
+        refusals = self._submit_listed(manager, [a for a in self._orders if a.id in held], now)
+        self.state["held"] = []
+        if refusals:
+            counts, first = f"{len(refusals)} of {len(self._orders)}", next(iter(refusals))
+            self.state["note"] = f"{counts} orders were refused, first {first}: {refusals[first]}"
+        self._save(manager)
+
+    def _submit_listed(self, manager: ItemManager, asks: list[Ask], now: float) -> dict[str, str]:
+        """Why each of those that were refused was, by id."""
+        refusals = {}
+        for ask in asks:
+            try:
+                manager.submit(ask, now, acknowledge=False)
+            except InputError as refusal:
+                refusals[ask.id] = str(refusal)
+        return refusals
+
+    def _top_up(self, manager: ItemManager, now: float) -> None:
+        """Submit the workload's own requests."""
 
     def _save(self, manager: ItemManager) -> None:
         manager.remember(self._key, self.state)
@@ -105,19 +124,12 @@ class TimedWorkload(Workload):
 
     _clock: float | None = None
 
-    def step(self, manager: ItemManager, now: float) -> None:
-        if not self.finished(manager, now):
-            self._top_up(manager, now)
-
     def finished(self, manager: ItemManager, now: float) -> bool:
         return self._tick(manager, now) >= self.site.workload.ticks
 
     def progress(self, manager: ItemManager, now: float) -> tuple[int, int]:
         ticks = self.site.workload.ticks
         return min(self._tick(manager, now), ticks), ticks
-
-    def _top_up(self, manager: ItemManager, now: float) -> None:
-        raise NotImplementedError
 
     def _tick(self, manager: ItemManager, now: float) -> int:
         self._attach(manager, now)

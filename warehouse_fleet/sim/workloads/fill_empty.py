@@ -13,14 +13,15 @@ _LARGEST_SHARE = 2 / 3
 class FillEmpty(Workload):
     _ended = -1
 
-    def step(self, manager: ItemManager, now: float) -> None:
-        self._attach(manager, now)
-        if self.state["filling"]:
-            self._fill(manager, now)
-
     def finished(self, manager: ItemManager, now: float) -> bool:
         self._attach(manager, now)
-        return not (self.state["filling"] or manager.open_count(RequestKind.DELIVER))
+        if self.state["filling"] or manager.open_count(RequestKind.DELIVER):
+            return False
+        if (
+            left := self.state["to_deliver"] - manager.totals.items_delivered
+        ) > 0 and not self.note:
+            self.state["note"] = f"{left} of {self.state['shelves']} shelves could not be delivered"
+        return True
 
     def progress(self, manager: ItemManager, now: float) -> tuple[int, int]:
         self._attach(manager, now)
@@ -43,8 +44,10 @@ class FillEmpty(Workload):
     def _resume(self, manager: ItemManager) -> None:
         self._ended = -1
 
-    def _fill(self, manager: ItemManager, now: float) -> None:
+    def _top_up(self, manager: ItemManager, now: float) -> None:
         state, items = self.state, self.site.workload.items
+        if not state["filling"]:
+            return
         if manager.totals.ended != self._ended:
             self._ended = manager.totals.ended
             self._collect(manager)
@@ -76,9 +79,11 @@ class FillEmpty(Workload):
         if items is not None and state["stored"] < items:
             cause = state["full"] or "the warehouse is full"
             state["note"] = f"only {state['stored']} of {items} shelves were stored: {cause}"
-        for shelf in manager.shelves():
+        shelves = manager.shelves()
+        for shelf in shelves:
             self._submit(manager, Ask(RequestKind.DELIVER, shelf.shelf), now)
-        state.update(filling=False, shelves=manager.open_count(RequestKind.DELIVER))
+        state.update(filling=False, shelves=len(shelves))
+        state["to_deliver"] = manager.totals.items_delivered + len(shelves)
         self._save(manager)
 
 

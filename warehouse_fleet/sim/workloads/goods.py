@@ -88,4 +88,4 @@ class ListedOrders(Workload):
     def progress(self, manager: ItemManager, now: float) -> tuple[int, int]:
         self._attach(manager, now)
         left = manager.open_count(RequestKind.ORDER) + manager.open_count(RequestKind.REPLENISH)
-        return max(len(self._orders) - left, 0), len(self._orders)
+        return max(len(self._orders) - left - len(self.state["held"]), 0), len(self._orders)
