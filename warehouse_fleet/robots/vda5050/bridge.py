@@ -4,11 +4,9 @@ from __future__ import annotations
 
 import math
 
-from warehouse_fleet.messages import Ledger, RobotCommand, RobotState
-from warehouse_fleet.robots.follower import Follower
 from warehouse_fleet.robots.records import Records
 from warehouse_fleet.robots.vda5050 import wire
-from warehouse_fleet.robots.vda5050.channel import Channel, Publication, Received
+from warehouse_fleet.robots.vda5050.channel import Channel, Received
 from warehouse_fleet.robots.vda5050.driver import Vda5050Driver
 from warehouse_fleet.site.settings import Site
 
@@ -34,17 +32,15 @@ def deliver(message: Received, channel: Channel, max_bytes: int, now: float) -> 
 
 
 class Bridge:
+    """Give each of `drivers` to a follower, and every ledger to `records`."""
+
     def __init__(self, site: Site, boot: int) -> None:
-        self._records = Records()
+        self.records = Records()
         self._max_bytes = site.vda5050.max_message_bytes
         self.drivers = {
-            robot.id: Vda5050Driver(site, robot, boot, self._records)
+            robot.id: Vda5050Driver(site, robot, boot, self.records)
             for robot in site.robots
             if robot.driver == "vda5050"
-        }
-        self.followers = {
-            robot: Follower(robot, site.floor, driver, boot, site.link)
-            for robot, driver in self.drivers.items()
         }
         self.subscriptions: dict[str, int] = {}
         self._robots_by_topic: dict[str, str] = {}
@@ -58,26 +54,11 @@ class Bridge:
         self._noticed = dict.fromkeys(self.drivers, -math.inf)
         self._errors: dict[str, set[wire.VehicleError]] = {robot: set() for robot in self.drivers}
 
-    @property
-    def needs_whole_ledger(self) -> bool:
-        return not self._records.complete
-
-    def observe(self, ledger: Ledger) -> None:
-        self._records.observe(ledger)
-
-    def command(self, command: RobotCommand, now: float) -> list[RobotState]:
-        """A malformed command raises `InputError`. One for another kind of robot is ignored."""
-        follower = self.followers.get(command.robot)
-        if follower is None:
-            return []
-        follower.command(command, now)
-        return follower.advance(now)
-
-    def receive(self, message: Received, now: float) -> list[RobotState]:
-        """Each message is acted on at once, since the next may no longer list an outcome."""
+    def receive(self, message: Received, now: float) -> str | None:
+        """The robot with news, if any. Advance it at once: its next state may omit an outcome."""
         robot = self._robots_by_topic.get(message.topic)
         if robot is None:
-            return []
+            return None
         channel = self.drivers[robot].channel
         try:
             deliver(message, channel, self._max_bytes, now)
@@ -89,28 +70,18 @@ class Bridge:
                     f"robot {robot}: dropped a message on {message.topic}: {error}"
                     f" ({self.dropped[robot]} so far)"
                 )
-            return []
+            return None
         if channel.state is not None:
             known, self._errors[robot] = self._errors[robot], set(channel.state.errors)
             self._notices += sorted(
                 {f"robot {robot} reports {error.text}" for error in self._errors[robot] - known}
             )
-        return self.followers[robot].advance(now)
+        return robot
 
     def set_connected(self, connected: bool) -> None:
         """Without the broker every vehicle is offline; with it back, each is asked for a state."""
         for driver in self.drivers.values():
             driver.channel.hear_connection(connected)
-
-    def advance(self, now: float) -> list[RobotState]:
-        return [state for follower in self.followers.values() for state in follower.advance(now)]
-
-    def take_publications(self, unix_time: float) -> list[Publication]:
-        return [
-            publication
-            for driver in self.drivers.values()
-            for publication in driver.channel.take_publications(unix_time)
-        ]
 
     def take_notices(self) -> list[str]:
         """Lines for the operator."""

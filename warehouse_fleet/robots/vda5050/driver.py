@@ -70,7 +70,7 @@ class Vda5050Driver(Driver):
             self._watched_on = NO_CELL
             return
         self.charge, self.charging = state.charge, state.charging
-        if not self._recalled and self._records.complete:
+        if not self._recalled and not self._records.behind:
             self._recall()
         place = self._map.locate(state)
         trouble = state.trouble or ("" if state.nodes_ahead else place.problem)
