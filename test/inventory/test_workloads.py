@@ -7,7 +7,7 @@ from support.scripted_fleet import FLOOR, SPARE, ScriptedFleet, lines
 
 from warehouse_fleet.errors import InputError
 from warehouse_fleet.floor.grid import Floor
-from warehouse_fleet.inventory.requests import RequestKind
+from warehouse_fleet.inventory.requests import Ask, RequestKind
 from warehouse_fleet.inventory.store import StateStore
 from warehouse_fleet.messages import JobKind, JobProgress
 from warehouse_fleet.sim.run import Simulation, simulate
@@ -167,6 +167,34 @@ def test_stock_is_not_loaded_again_after_a_restart(tmp_path):
     fleet.restart()
     make_workload(fleet.site).step(fleet.manager, 0.0)
     assert fleet.manager.product("bolt").quantity == 3
+
+
+def test_an_orders_file_that_has_grown_adds_only_its_new_orders(tmp_path):
+    orders = tmp_path / "orders.csv"
+    settings = {"orders": str(orders), "workload": WorkloadSettings("goods")}
+    fleet = ScriptedFleet(StateStore(None, FLOOR), **settings)
+    fleet.stock(A={"bolt": 5})
+    for rows in ("1,bolt,1", "1,bolt,1", "1,bolt,1\n2,bolt,1"):
+        orders.write_text(f"order,product,quantity\n{rows}")
+        jobs_after_step(fleet, make_workload(fleet.site))
+        fleet.restart()
+    assert [request.id for request in fleet.manager.requests()] == ["1", "2"]
+
+
+@pytest.mark.parametrize("popular", ["A", "ABC"])
+def test_a_low_priority_is_served_amid_endless_urgent_requests(popular, tmp_path):
+    stock = tmp_path / "stock.csv"
+    stock.write_text("shelf,product,quantity\nA,,\nB,,\nC,,\nZ,,\n")
+    simulation = Simulation(small_site(workload="none", robots=1, stock=stock))
+    manager = simulation.manager
+    low = manager.submit(Ask(RequestKind.PRESENT, "Z", priority=-3), 0.0)
+    while manager.is_open(low.id) and simulation.tick < 5000:
+        for number in range(manager.totals.submitted, manager.totals.ended + 6):
+            manager.submit(
+                Ask(RequestKind.PRESENT, popular[number % len(popular)], priority=3), simulation.now
+            )
+        simulation.step()
+    assert not manager.is_open(low.id) and manager.totals.done > 6
 
 
 def test_a_start_layout_that_cannot_be_is_refused(tmp_path):

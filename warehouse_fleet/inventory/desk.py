@@ -131,7 +131,7 @@ class Desk:
                     self.end(request, RequestState.CANCELLED, now)
 
     def set_visits(self, request: Request, visits: tuple[Visit, ...]) -> Request:
-        before, after = ([visit.shelf for visit in group] for group in (request.visits, visits))
+        before, after = dict(request.visits), dict(visits)
         for shelf in before:
             if shelf not in after:
                 self.board.leave((shelf, ""), request)
@@ -148,7 +148,7 @@ class Desk:
         """Find shelves for whatever an order still lacks, and end it if none is left to come."""
         planned = [line for visit in order.visits for line in visit.lines]
         if lacking := tally(order.ask.lines, less=(*order.moved, *planned)):
-            visits = {visit.shelf: visit.lines for visit in order.visits}
+            visits = dict(order.visits)
             for shelf, lines in self.sourcing.cover(lacking, order.bound_for):
                 visits[shelf] = as_lines(tally((*visits.get(shelf, ()), *lines)))
             merged = tuple(Visit(*visit) for visit in visits.items())

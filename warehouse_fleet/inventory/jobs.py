@@ -15,6 +15,7 @@ from warehouse_fleet.messages import Job, JobKind, JobProgress
 
 AGEING_SECONDS = 60.0
 """Waiting behind other requests for this long counts as one level of priority."""
+PICKS_PER_TURN = 50
 
 JOB_KINDS = {
     RequestKind.STORE: JobKind.STORE,
@@ -44,6 +45,9 @@ class Stand:
     picker: int
     since: float
     """When it arrived, or served its last request."""
+    newest_job: int
+    """The last job that was opened before its current turn began."""
+    picks: int = 0
 
 
 @dataclass
@@ -76,6 +80,8 @@ class JobBoard:
         """Subjects whose job may be out of date."""
         self.undescribed: dict[str, None] = {}
         """Requests whose state may be out of date."""
+        self.yielding: set[str] = set()
+        """Shelves that get no job until they are back in storage."""
         self.last_job = 0
         self._book = book
         self._shelves = shelves
@@ -92,6 +98,7 @@ class JobBoard:
         queue.served.pop(request.id, None)
         if not queue.order:
             del self.queues[subject]
+            self.yielding.discard(subject[0])
         self.stale[subject] = None
 
     def touch(self, shelf: str, robot: str = "") -> None:
@@ -108,6 +115,19 @@ class JobBoard:
     def leave_picker(self, shelf: str) -> None:
         if self.stands.pop(shelf, None):
             self.regroup((shelf, ""))
+
+    def count_pick(self, stand: Stand) -> None:
+        """Send a shelf away if another job has waited through its whole turn at the picker.
+
+        Otherwise endless requests for one shelf would hold its robot and picker for ever.
+        """
+        stand.picks += 1
+        if stand.picks % PICKS_PER_TURN or (stand.job.shelf, "") not in self.queues:
+            return
+        began, stand.newest_job = stand.newest_job, self.last_job
+        if any(job.id <= began and job.shelf not in self.stands for job in self.jobs.values()):
+            self.close((stand.job.shelf, ""))
+            self.yielding.add(stand.job.shelf)
 
     def queue(self, shelf: str, robot: str = "") -> list[Request]:
         queue = self.queues.get((shelf, robot))
@@ -177,6 +197,10 @@ class JobBoard:
         if kind is JobKind.STORE and shelf in self._shelves.records:
             self.undescribed[head.id] = None
             return  # Received in spite of a cancel. The planner stores it unasked.
+        if shelf in self.yielding:
+            if kind is JobKind.PRESENT and self._shelves.records[shelf].robot:
+                return
+            self.yielding.remove(shelf)
         cell = head.bound_for
         if kind is JobKind.PRESENT:
             cell = next((r.bound_for for r in requests if r.bound_for != NO_CELL), NO_CELL)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 from warehouse_fleet.errors import InputError
 from warehouse_fleet.floor.grid import NO_CELL, PICKER
@@ -10,7 +10,14 @@ from warehouse_fleet.inventory.desk import Desk
 from warehouse_fleet.inventory.events import FloorEvent
 from warehouse_fleet.inventory.intake import checked_lines
 from warehouse_fleet.inventory.jobs import Stand
-from warehouse_fleet.inventory.requests import Line, Pick, Refused, RequestKind, RequestState
+from warehouse_fleet.inventory.requests import (
+    Line,
+    Pick,
+    Refused,
+    Request,
+    RequestKind,
+    RequestState,
+)
 from warehouse_fleet.inventory.stock import as_lines, tally
 from warehouse_fleet.messages import Action, JobKind, RobotState
 
@@ -29,7 +36,7 @@ def track_stand(desk: Desk, state: RobotState, shelf: str, now: float) -> None:
         and desk.floor.symbols[state.cell] == PICKER
     ):
         if shelf not in board.stands:
-            board.stands[shelf] = Stand(job, state.robot, state.cell, now)
+            board.stands[shelf] = Stand(job, state.robot, state.cell, now, board.last_job)
             board.touch(shelf)
     else:
         board.leave_picker(shelf)
@@ -47,8 +54,8 @@ def serve_due(desk: Desk, seconds: float, now: float) -> None:
     for stand in list(desk.board.stands.values()):
         stand.since = min(stand.since, now)  # After a restart the clock may have begun anew.
         while now + _ROUNDING >= stand.since + seconds:
-            pick = next(waiting_picks(desk, stand), None)
-            if pick is None:
+            is_there = stand.job.shelf in desk.board.stands
+            if not (is_there and (pick := next(waiting_picks(desk, stand), None))):
                 break
             stand.since += seconds
             serve(desk, pick, pick.lines, now)
@@ -86,17 +93,26 @@ def counted_lines(pick: Pick, counted: Iterable[Line]) -> tuple[Line, ...]:
 def serve(desk: Desk, pick: Pick, lines: tuple[Line, ...], now: float) -> None:
     """Finish one visit, in which `lines` were really picked or put."""
     shelf, request = pick.shelf, desk.book.open[pick.request]
-    robot = desk.board.stands[shelf].robot
+    stand = desk.board.stands[shelf]
+    robot = stand.robot
     desk.events.append(FloorEvent(now, robot, "present", pick.picker, shelf))
     moved = as_lines(tally((*request.moved, *lines)))
     request = request._replace(moved=moved, shelf=shelf, robot=robot, picker=pick.picker)
     short = tally(pick.lines, less=lines)
-    if pick.kind is not RequestKind.ORDER:
+    if pick.kind is RequestKind.ORDER:
+        _take_goods(desk, request, lines, short, now)
+    else:
         for product, quantity in lines:
             desk.stock.add(shelf, product, quantity)
             desk.totals.goods_in += quantity
         desk.end(request, RequestState.DONE, now, "fewer were put than announced" if short else "")
-        return
+    desk.board.count_pick(stand)
+
+
+def _take_goods(
+    desk: Desk, order: Request, lines: tuple[Line, ...], short: Collection[str], now: float
+) -> None:
+    shelf = order.shelf
     for product, quantity in lines:
         desk.stock.add(shelf, product, -quantity)
         desk.totals.goods_picked += quantity
@@ -104,7 +120,7 @@ def serve(desk: Desk, pick: Pick, lines: tuple[Line, ...], now: float) -> None:
         # The person found no more, so the rest of the recorded quantity is not there.
         desk.totals.goods_written_off += desk.stock.quantity(shelf, product)
         desk.stock.set(shelf, product, 0)
-    others = tuple(visit for visit in request.visits if visit.shelf != shelf)
-    desk.top_up(desk.set_visits(request._replace(bound_for=pick.picker), others), now)
+    others = tuple(visit for visit in order.visits if visit.shelf != shelf)
+    desk.top_up(desk.set_visits(order._replace(bound_for=order.picker), others), now)
     if short:
         desk.recheck_orders(shelf, now)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import heapq
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
@@ -118,16 +119,22 @@ def _greedy_cover(
     wanted: Mapping[str, int], offers: Offers, costs: Mapping[str, int], per_cost: bool
 ) -> list[Visit]:
     """Keep taking the shelf that fills the most lines, in all or for each move that it costs."""
-    left, unused, chosen = dict(wanted), dict(offers), []
+    left, chosen = dict(wanted), []
 
-    def merit(shelf: str) -> tuple[float, int, str]:
-        lines = sum(min(count / left[p], 1.0) for p, count in offers[shelf].items() if left[p])
+    def rank(shelf: str) -> tuple[float, int, str]:
+        lines = sum(min(count, left[p]) / wanted[p] for p, count in offers[shelf].items())
         return -lines / costs[shelf] if per_cost else -lines, costs[shelf], shelf
 
-    while unused:
-        chosen.append(min(unused, key=merit))
-        _take(unused.pop(chosen[-1]), left)
-        unused = {s: offer for s, offer in unused.items() if any(left[p] for p in offer)}
+    # A shelf's worth only falls as others are taken, so just the best needs a second look.
+    ranking = sorted(map(rank, offers))
+    while ranking and any(left.values()):
+        best = heapq.heappop(ranking)
+        shelf = best[2]
+        if (current := rank(shelf)) == best:
+            chosen.append(shelf)
+            _take(offers[shelf], left)
+        elif current[0]:
+            heapq.heappush(ranking, current)
 
     spare = Counter({product: left[product] - wanted[product] for product in wanted})
     for shelf in chosen:

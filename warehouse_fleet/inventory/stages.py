@@ -61,6 +61,8 @@ def _visit_stage(board: JobBoard, shelves: Shelves, subject: Subject, request: R
         return _job_stage(board, shelves, subject)
     if request.ask.kind is RequestKind.STORE and shelf in shelves.records:
         return Stage(RequestState.CARRYING, "", shelf, shelves.records[shelf].robot)
+    if shelf in board.yielding:
+        return Stage(RequestState.WAITING, f"shelf {shelf} is making way for older work", shelf)
     behind = f"shelf {shelf}" if shelf else f"robot {robot}"
     return Stage(RequestState.WAITING, f"behind an earlier request for {behind}", shelf)
 

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import json
+import logging
 import random
+import zlib
 from collections.abc import Sequence
 from itertools import accumulate
 from typing import Any
@@ -14,6 +17,7 @@ from warehouse_fleet.inventory.requests import Ask, Refused, Request, RequestKin
 from warehouse_fleet.site.settings import Site
 
 _ROUNDING = 1e-6
+_log = logging.getLogger(__name__)
 
 
 class Workload:
@@ -70,8 +74,11 @@ class Workload:
             manager.set_stock(self._stock, now, acknowledge=False)
             manager.remember("workload.stocked", True)
         if not self.state:
-            self.state.update(note="", held=list(self._submit_listed(manager, self._orders, now)))
             self._begin(manager, now)
+        digest = zlib.crc32(json.dumps(self._orders).encode())
+        if self.state.get("orders") != digest:
+            held = list(self._submit_listed(manager, self._orders, now))
+            self.state.update(orders=digest, held=held, note="")
         self._manager = manager
         self._save(manager)
         self._resume(manager)
@@ -81,6 +88,8 @@ class Workload:
         held = set(self.state["held"])
         refusals = self._submit_listed(manager, [a for a in self._orders if a.id in held], now)
         self.state["held"] = []
+        for order, reason in refusals.items():
+            _log.warning("order %s was refused: %s", order, reason)
         if refusals:
             counts, first = f"{len(refusals)} of {len(self._orders)}", next(iter(refusals))
             self.state["note"] = f"{counts} orders were refused, first {first}: {refusals[first]}"

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from warehouse_fleet.errors import InputError
 from warehouse_fleet.floor.grid import ERRAND, FREE, LANE, SHELF
 from warehouse_fleet.inventory.manager import ItemManager
@@ -35,7 +37,7 @@ class Errands(TimedWorkload):
     """Gives each robot a new goal as it reaches the last."""
 
     def __init__(self, site: Site) -> None:
-        super().__init__(site)
+        super().__init__(replace(site, stock="", orders=""))
         self._goals = site.floor.cells(ERRAND) or site.floor.cells(FREE + LANE + SHELF)
         if len(self._goals) < 2:
             raise InputError(f"errands need at least two goals: '{ERRAND}' cells, or none marked")
