@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 
 from warehouse_fleet._kernel.timetable import Timetable
+from warehouse_fleet.floor.grid import NO_CELL
 from warehouse_fleet.messages import Fault, Job, JobKind, RobotState
 from warehouse_fleet.planning.charging import Charging
 from warehouse_fleet.planning.itinerary import Impossible, Itineraries
@@ -33,6 +34,9 @@ class Dispatch:
         self._matching = Matching(
             site.floor, timetable, timing, layout, self.tasks, self._charging.handicap
         )
+        self.inherited_jobs: frozenset[int] = frozenset()
+        """Those that were open when this planner took the lead."""
+        self._pickers = site.floor.pickers
         self._timetable = timetable
         self._tick = timing.move
         self._roster = roster
@@ -132,9 +136,12 @@ class Dispatch:
                 continue
             if job.kind is JobKind.ERRAND:
                 self._run_errand(job)
-            elif job.kind is JobKind.STORE or (
-                job.shelf in standing and not self._is_zone_full(job)
-            ):
+            elif job.kind is JobKind.STORE:
+                if receiver := self._possible_receiver(job):
+                    self._postpone(job, Impossible(_trouble(receiver)))
+                else:
+                    jobs.append(job)
+            elif job.shelf in standing and not self._is_zone_full(job):
                 jobs.append(job)
         robots = [member for member in robots if _can_take_job(member)]
         for member, chosen in self._matching.pairs(robots, jobs, self._clock) if robots else ():
@@ -142,6 +149,19 @@ class Dispatch:
                 tasks.give(member, None)
             elif not self._is_zone_full(chosen):
                 self._start(member, chosen)
+
+    def _possible_receiver(self, job: Job) -> Member | None:
+        """A robot out of reach that has the job's shelf, or may by an earlier planner's release."""
+        for member in self._roster.troubled:
+            state = member.state
+            if state.load == job.shelf or (
+                job.id in self.inherited_jobs
+                and state.epoch != self._roster.controls.epoch
+                and not state.load
+                and state.cell in (self._pickers if job.cell == NO_CELL else (job.cell,))
+            ):
+                return member
+        return None
 
     def _is_zone_full(self, job: Job) -> bool:
         home = self._layout.standing.get(job.shelf)

@@ -152,6 +152,7 @@ class Planner:
         if change.jobs or change.closed_jobs:
             tasks.update_jobs(change.jobs, change.closed_jobs, clock)
         if inherited:
+            self._dispatch.inherited_jobs = frozenset(tasks.jobs)
             self._guard_pending_drops()
         elif surprises:
             self._respect_shelves(list(surprises))
