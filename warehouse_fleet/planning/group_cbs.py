@@ -27,17 +27,19 @@ class GroupPlan(NamedTuple):
 def plan_group(
     timetable: Timetable, routing: Routing, robots: Sequence[int], to_beat: int, nodes: int
 ) -> GroupPlan:
-    """Routes for open robots with a sum of finish times under `to_beat`.
+    """The routes for open robots with the least sum of finish times, if that is under `to_beat`.
 
-    A robot without stops finishes at once whatever its route. Constraining it is therefore free,
-    that branch is tried first, and so idle robots give way.
+    Idle robots are never in the group: a route may cross their cells, and they then give way.
     """
+    earliest = [timetable.unhindered_finish(robot) for robot in robots]
+    slack = to_beat - 1 - sum(earliest)
     routes = []
-    for robot in robots:
-        route = routing.search(robot)
+    for robot, finish in zip(robots, earliest, strict=True):
+        route = routing.search(robot, (), finish + slack) if slack >= 0 else None
         if route is None:
             return GroupPlan(None, True)
         routes.append(route)
+        slack -= route.finish - finish
     order = count(0, -1)
     cost = sum(route.finish for route in routes)
     frontier = [_Node(cost, next(order), tuple(routes), ((),) * len(robots))]

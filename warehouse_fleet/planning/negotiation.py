@@ -11,14 +11,21 @@ from warehouse_fleet.planning.routing import Routing
 
 _CBS_NODES = 6
 _LARGEST_GROUP = 4
-_TRIES = 3
+_LEAST_TICKS_LOST = 2
+_TRIES = 2
 """Fruitless negotiations after which a delay is accepted."""
 
 
 class Negotiation:
     def __init__(
-        self, timetable: Timetable, routing: Routing, is_free: Callable[[int], bool], seed: int
+        self,
+        timetable: Timetable,
+        routing: Routing,
+        is_free: Callable[[int], bool],
+        tick: int,
+        seed: int,
     ) -> None:
+        self._tick = tick
         self._timetable = timetable
         self._routing = routing
         self._is_free = is_free
@@ -29,8 +36,18 @@ class Negotiation:
     def __bool__(self) -> bool:
         return bool(self._queue)
 
-    def consider(self, robot: int) -> None:
+    def ticks_lost(self, robot: int) -> float:
+        """How much later a robot finishes than it would on an empty floor."""
+        timetable = self._timetable
+        return (timetable.finish_time(robot) - timetable.unhindered_finish(robot)) / self._tick
+
+    def consider(self, robot: int) -> float:
+        """Queue a newly routed robot if that seems worth it; return the ticks at stake."""
+        lost = self.ticks_lost(robot)
+        if lost < _LEAST_TICKS_LOST:
+            return 0.0
         self._queue[robot] = _TRIES
+        return lost
 
     def negotiate_next(self) -> None:
         timetable = self._timetable
@@ -38,7 +55,7 @@ class Negotiation:
         tries = self._queue.pop(robot)
         if not self._is_free(robot) or not timetable.stops_routed(robot):
             return
-        if timetable.finish_time(robot) <= timetable.unhindered_finish(robot):
+        if self.ticks_lost(robot) < _LEAST_TICKS_LOST:
             return
         met = timetable.robots_in_the_way(robot, self._random.getrandbits(31))
         met = [other for other in met if self._is_free(other) and timetable.stops_routed(other)]

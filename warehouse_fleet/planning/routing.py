@@ -15,7 +15,7 @@ _PUSH_DEPTH = 4
 _ATTEMPTS = 3
 _PATIENCE = 1500
 _SEARCH_LIMIT = 60_000
-_CONTRAFLOW_MOVES = 0.125
+_CONTRAFLOW_MOVES = 0.25
 _REST_MOVES = {PICKER: 60, CHARGER: 40, LANE: 5}
 """How far a robot drives to avoid resting on such a cell."""
 

@@ -21,7 +21,8 @@ from warehouse_fleet.site.settings import Site
 # Work is counted in expansions of the route search.
 _ROUTING_WORK = 250_000
 """A round starts no new route beyond this."""
-_NEGOTIATION_WORK_PER_ROUTE = 4000
+_NEGOTIATION_WORK_PER_TICK_LOST = 150
+_LONGEST_DELAY_CREDITED = 20
 _NEGOTIATION_WORK_PER_ROUND = 100_000
 _FAILURES_BEFORE_JOINT_PLAN = 3
 _LONGEST_PAUSE_TICKS = 8
@@ -48,7 +49,9 @@ class Traffic:
         self._roster = roster
         self._random = random.Random(site.seed)
         self._routing = Routing(site.floor, timetable, timing.move)
-        self._negotiation = Negotiation(timetable, self._routing, self._is_free, site.seed)
+        self._negotiation = Negotiation(
+            timetable, self._routing, self._is_free, timing.move, site.seed
+        )
         self._joint = JointPlanning(site.floor, timetable, roster, layout, site.planner.effort)
         self._credit = 0.0
         self._clock = 0
@@ -122,8 +125,8 @@ class Traffic:
     def _route(self, member: Member) -> bool:
         if not self._routing.place(member.index, True):
             return False
-        self._negotiation.consider(member.index)
-        self._credit += _NEGOTIATION_WORK_PER_ROUTE * self._settings.effort
+        lost = min(self._negotiation.consider(member.index), _LONGEST_DELAY_CREDITED)
+        self._credit += lost * _NEGOTIATION_WORK_PER_TICK_LOST * self._settings.effort
         return True
 
     def _retry_waiting(self, exhausted: Callable[[], bool]) -> None:
