@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from pathlib import Path
 from typing import Any
@@ -24,14 +25,14 @@ class Witness:
         self.cells: dict[str, int] = {}
         self.loads: dict[str, str] = {}
         self.standing: dict[int, str] = {}
-        self._floor = site.floor
+        self._floor, self._frame = site.floor, site.frame
         self._robots = {robot.serial_number or robot.id: robot.id for robot in site.robots}
         self._claims: dict[str, set[int]] = {}
         self._recorder = Recorder(site, {}, trace)
 
     def observe(self, state: dict[str, Any], now: float) -> None:
         floor, robot = self._floor, self._robots[state["serialNumber"]]
-        cell, before = floor.cell_of_code(state["lastNodeId"]), self.cells.get(robot)
+        cell, before = self._cell_under(state["agvPosition"]), self.cells.get(robot)
         if cell not in (NO_CELL, before):
             if before is not None and cell not in floor.neighbours[before]:
                 self.violations.append(f"{robot} jumped to {floor.label(cell)}")
@@ -45,6 +46,12 @@ class Witness:
         self._recorder.close()
         if self._recorder.trouble:
             self.violations.append(self._recorder.trouble)
+
+    def _cell_under(self, position: dict[str, Any]) -> int:
+        """An AGV is on a cell from when it reaches its middle until it reaches another's."""
+        frame, point = self._frame, (position["x"], position["y"])
+        cell = frame.cell_at(*point)
+        return cell if math.dist(frame.centre(cell), point) <= frame.cell_size / 9 else NO_CELL
 
     def _check_claims(self, robot: str, state: dict[str, Any]) -> None:
         codes = (node["nodeId"] for node in state["nodeStates"] if node["released"])

@@ -115,7 +115,11 @@ class Channel:
         return request.running or now - request.sent < self._link.heartbeat_seconds
 
     def has_ended(self, subject: str) -> bool:
-        return subject not in self._requests or self._requests[subject].ended
+        """Whether the last instant action on this subject has had its effect, or never will."""
+        request = self._requests.get(subject)
+        if request is None or request.ended:
+            return True
+        return not request.running and self._heard - request.sent > self._link.silence_seconds
 
     def take_publications(self, unix_time: float) -> list[Publication]:
         publications = []
