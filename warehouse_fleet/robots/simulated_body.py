@@ -107,7 +107,6 @@ class SimulatedDriver(Driver):
         self.cell = self.true_cell = cell
         if self.fault != Fault.OUT_OF_SERVICE:
             self.fault, self.detail = Fault.UNEXPECTED_CODE, self.floor.code(cell)
-        self._armed.add("route-lost")
 
     def follow(self, route: RobotCommand, now: float) -> None:
         self._catch_up(now)

@@ -132,7 +132,7 @@ class Metrics:
     def results(self, seconds: float, finished: bool, stall: str = "", note: str = "") -> Results:
         """The figures so far. `seconds` is the real time that the run has taken."""
         totals, ticks = self._manager.totals, self.recorder.ticks
-        warehouse_seconds = ticks * self._manager.site.motion.tick_seconds
+        warehouse_seconds = self.recorder.seconds
         return Results(
             finished=finished,
             makespan=ticks,

@@ -41,7 +41,7 @@ class StallWatch:
         """A description of the stall, or "" while there is hope. `moves` counts all so far."""
         totals, controls = manager.totals, manager.controls
         achieved = totals.ended + totals.goods_picked + totals.goods_in
-        awaits_person = controls.paused or not manager.site.picking.automatic
+        awaits_person = controls.paused or (not manager.site.picking.automatic and manager.picks())
         if achieved != self._achieved or totals.submitted == totals.ended or awaits_person:
             self._achieved, self._achieved_at = achieved, now
             self._moved_at = now

@@ -61,6 +61,11 @@ class Recorder:
             self._texts = ["[{},{}]".format(*self._floor.xy(c)) for c in range(self._floor.size)]
             self._open(path, saved)
 
+    @property
+    def seconds(self) -> float:
+        """The warehouse time that the ticks cover."""
+        return 0.0 if self._origin is None else self._time - self._origin
+
     def record(self, events: Iterable[FloorEvent]) -> None:
         cells, neighbours = self._cells, self._floor.neighbours
         for time, robot, kind, cell, shelf in events:
@@ -71,7 +76,7 @@ class Recorder:
                         self._begin(time)
                     continue
                 self._begin(time)
-            self._time = time
+            self._time = max(self._time, time)
             if robot not in cells:
                 cells[robot] = cell
                 self._note(robot, "join")

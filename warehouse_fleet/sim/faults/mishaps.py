@@ -41,6 +41,7 @@ class Mishaps:
             "robot restart": self.restart_robot,
             "silent robot": self.silence_robot,
             "robot rejoins elsewhere": self.carry_robot,
+            "robot pushed": self.push_robot,
             "robot retired": self.retire_robot,
             "robot added": self.add_robot,
             "no shelf": self.remove_shelf,
@@ -122,6 +123,17 @@ class Mishaps:
             body = self._world.bodies[robot].body
             fleet.cut_off.remove(robot)
             yield from self._set_down(robot, body.load)
+            yield from self._leave_floor()
+
+    def push_robot(self) -> Story:
+        """It keeps running, and finds itself on a code that it did not expect."""
+        with self._claim((yield from self._free_robot())) as robot:
+            yield from self._enter_floor()
+            yield from self._until_reported(robot)
+            body = self._world.bodies[robot]
+            body.carry_to(self._empty_cell(body.load))
+            self._world.put_robot(robot, body)
+            yield from self._until_reported(robot)
             yield from self._leave_floor()
 
     def retire_robot(self) -> Story:
@@ -263,11 +275,13 @@ class Mishaps:
         (yield from self._manager()).set_paused(False)
         self._claimed.remove("pause")
 
+    def _empty_cell(self, load: str) -> int:
+        barred = self._world.covered().union(self._world.standing if load else ())
+        return self._chance.choice([cell for cell in self._drivable() if cell not in barred])
+
     def _set_down(self, robot: str, load: str) -> Story:
-        world = self._world
-        barred = world.covered().union(world.standing if load else ())
-        cell = self._chance.choice([cell for cell in self._drivable() if cell not in barred])
-        self._fleet.start_robot(robot, Body(cell, self._chance.randrange(4), load))
+        body = Body(self._empty_cell(load), self._chance.randrange(4), load)
+        self._fleet.start_robot(robot, body)
         yield from self._until_reported(robot)
 
     def _unattended_shelves(self, count: int) -> list[int]:

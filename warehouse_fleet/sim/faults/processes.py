@@ -60,6 +60,7 @@ class Processes:
         self._shelves, self._state, self._tamper = shelves, state, tamper
         self._store: StateStore | None = None
         self._lives = 0
+        self._faults: dict[str, int] = {}
         self._states: Inbox[RobotState] = Inbox(self.network)
         self._statuses: Inbox[PlannerStatus] = Inbox(self.network)
         self._commands: Inbox[RobotCommand] = Inbox(self.network)
@@ -93,6 +94,9 @@ class Processes:
         for robot, follower in self.followers.items():
             self.world.bodies[robot].may_move = self.chance.random() >= self.delay
             for state in follower.advance(now):
+                if state.fault and state.fault != self._faults.get(robot):
+                    self.tally[f"reports of {state.fault.name}"] += 1
+                self._faults[robot] = state.fault
                 if robot not in self.cut_off:
                     self._states.send(state, now)
         self.world.judge()

@@ -80,10 +80,7 @@ class Schedule:
         self.fleet = Processes(site, self._shelves, state, tamper)
         self.clients = Clients(self.fleet)
         self.mishaps = Mishaps(self.fleet, self.clients)
-        names = chance.choices(list(self.mishaps.stories), k=chance.randint(3, 9))
-        names += ["request"] * chance.randint(8, 14)
-        storm = STORM_SECONDS[site.motion.model]
-        self.agenda = sorted((round(chance.uniform(0, storm), 1), name) for name in names)
+        self.agenda = self._draw_agenda()
         """When each story begins. Striking entries out narrows down a violation."""
 
     def run(self, on_step: Callable[[Schedule], None] | None = None) -> Verdict:
@@ -96,6 +93,20 @@ class Schedule:
         finally:
             fleet.kill_manager()
         return Verdict(self.site.seed, violation, fleet.now, fleet.tally)
+
+    def _draw_agenda(self) -> list[tuple[float, str]]:
+        """Mishaps come in bursts, since the hard cases are those in which one meets another."""
+        chance, storm = self._chance, STORM_SECONDS[self.site.motion.model]
+        agenda = [
+            (chance.triangular(0, storm, 0), "request") for _ in range(chance.randint(10, 18))
+        ]
+        names = list(self.mishaps.stories)
+        names += 2 * [name for name in names if name.endswith(("restart", "planner", "robot"))]
+        for _ in range(chance.randint(2, 5)):
+            start = chance.uniform(0, storm)
+            for name in chance.choices(names, k=chance.randint(1, 4)):
+                agenda.append((start + chance.uniform(0, 4), name))
+        return sorted((round(time, 1), name) for time, name in agenda)
 
     def _start(self) -> None:
         fleet, chance = self.fleet, self._chance
