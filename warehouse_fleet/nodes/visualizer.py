@@ -33,6 +33,8 @@ class Visualizer(FleetNode):
     def __init__(self) -> None:
         super().__init__("visualizer")
         with_tf = self.parameter("tf", True, "Publish each robot's frame, if tf2_msgs exists.")
+        keep = self.parameter("keep", True, "Store a clicked shelf again. If false, it leaves.")
+        self._fetch = RequestKind.PRESENT if keep else RequestKind.DELIVER
         watcher = self._watcher = Watcher(self, self._on_change, routes=True)
         shapes = self._shapes = Shapes(self.site)
         fleet = watcher.replica
@@ -85,7 +87,7 @@ class Visualizer(FleetNode):
             raise InputError(f"no shelf is on {self.site.floor.label(cell)}")
         if not self._submit.service_is_ready():
             raise InputError("the item manager is not running")
-        request = srv.Submit.Request(kind=RequestKind.PRESENT.value, shelf=shelf)
+        request = srv.Submit.Request(kind=self._fetch.value, shelf=shelf)
         self._submit.call_async(request).add_done_callback(partial(self._on_answer, shelf))
 
     def _on_answer(self, shelf: str, future: Any) -> None:

@@ -35,8 +35,8 @@ class Recording:
         self.robots = list(robots)
         self.goals: list[int] = []
         """Where each agent of a plan is bound."""
-        self.move_seconds: float | None = None
-        """How long a move lasts, if known; otherwise the page takes it from the moves."""
+        self.tick_seconds: float | None = None
+        """The time of a move at full speed. Without it, the page takes that from the moves."""
         self._starts = self._cells = np.asarray(starts, dtype=np.int32)
         self._shelf_cells = list(shelves.values())
         self._shelf_numbers = {shelf: number for number, shelf in enumerate(shelves)}
@@ -85,7 +85,7 @@ class Recording:
         return {
             "floor": self.floor.rows,
             "ticks": self.ticks,
-            "moveSeconds": self.move_seconds,
+            "tickSeconds": self.tick_seconds,
             "robots": self.robots,
             "shelves": list(self._shelf_numbers),
             "kinds": list(self._kind_numbers),

@@ -85,7 +85,14 @@ def _begin(header: Any) -> Recording:
     if not isinstance(names, list) or len(names) != len(starts):
         names = list(range(len(starts)))
     standing = dict(zip(shelves, shelf_cells, strict=True))
-    return Recording(floor, [str(name) for name in names], starts, standing)
+    recording = Recording(floor, [str(name) for name in names], starts, standing)
+    if _is_seconds(tick_seconds := header.get("tick_seconds")) and tick_seconds > 0:
+        recording.tick_seconds = tick_seconds
+    return recording
+
+
+def _is_seconds(value: Any) -> bool:
+    return type(value) in (int, float) and abs(value) < LATEST_TIME
 
 
 def _floor(rows: Any) -> Floor:
@@ -123,7 +130,7 @@ def _add_tick(recording: Recording, tick: Any) -> None:
     if len(cells) != len(recording.robots):
         raise InputError(f"{len(cells)} robots, where the first line has {len(recording.robots)}")
     seconds = tick.get("time")
-    if seconds is not None and not (type(seconds) in (int, float) and abs(seconds) < LATEST_TIME):
+    if seconds is not None and not _is_seconds(seconds):
         raise InputError('"time" must be a number of seconds')
     recording.add_tick(cells, seconds)
     events = tick.get("events", [])

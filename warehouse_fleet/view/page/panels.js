@@ -70,9 +70,13 @@ function setBadge(text, tone = "") {
   byId("badge").className = tone;
 }
 
+function titled(kind, { id }) {
+  return id.toLowerCase().startsWith(kind.toLowerCase()) ? id : `${kind} ${id}`;
+}
+
 function nameOf(scene, { robot, shelf, cell }) {
-  if (robot) return `Robot ${robot.id}`;
-  if (shelf) return `Shelf ${shelf.id}`;
+  if (robot) return titled("Robot", robot);
+  if (shelf) return titled("Shelf", shelf);
   return cell === undefined ? "Details" : `Cell ${scene.label(cell)}`;
 }
 
@@ -81,7 +85,7 @@ function factsOf(source, { robot, shelf, cell }) {
   if (robot) return source.robotFacts(robot);
   if (shelf) {
     const stands = shelf.cell === NO_CELL ? "outside the warehouse" : scene.label(shelf.cell);
-    return [["Place", shelf.robot ? `on robot ${shelf.robot.id}` : stands], ...source.shelfFacts(shelf)];
+    return [["Place", shelf.robot ? `on ${titled("robot", shelf.robot)}` : stands], ...source.shelfFacts(shelf)];
   }
   if (cell === undefined) return [];
   const kind = (CELL_NAMES[scene.symbols[cell]] ?? "Free") + (scene.closed.includes(cell) ? ", closed" : "");
@@ -94,7 +98,7 @@ function showLegend({ scene, fixtures }, layers) {
   const shelves = scene.shelves.length > 0;
   const entries = [
     [true, "Robot", "round", COLOURS.robot],
-    [shelves, "Loaded robot", "", COLOURS.loaded],
+    [shelves, "Loaded robot", "ring", COLOURS.shelf],
     [doing.has("fault") || doing.has("silent"), "In trouble", "round", COLOURS.trouble],
     [shelves && !layers.traffic && !scene.mostRequests, "Shelf", "", COLOURS.shelf],
     [shelves && !layers.traffic && scene.mostRequests, "Shelf, by demand", "ramp", COLOURS.demand],

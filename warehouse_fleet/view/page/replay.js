@@ -2,6 +2,7 @@
 
 const CHART_BINS = 48;
 const ROUTE_CELLS = 200;
+const SLOW_MOVE = 1.5; // In quickest moves. A robot that took longer is shown waiting first.
 const SHELF_EVENTS = new Set(["receive", "lift", "drop", "deliver", "present"]);
 const COUNTED_EVENTS = new Map([
   ["receive", "Received"],
@@ -58,7 +59,7 @@ class Replay {
     this.end = this.times[run.ticks];
     this.loadRobots(run, columns);
     this.loadEvents(run, columns);
-    this.moveTime = this.continuous ? (run.moveSeconds ?? this.usualMoveTime()) : 1;
+    this.moveTime = this.continuous ? SLOW_MOVE * (run.tickSeconds ?? this.usualMoveTime()) : 1;
     this.series = this.binThroughput();
     this.seek(0);
   }
@@ -125,7 +126,7 @@ class Replay {
     const gaps = this.scene.robots.slice(0, 50).flatMap(({ ticks }) =>
       Array.from(ticks.subarray(1, 200), (tick, i) => this.times[tick] - this.times[ticks[i]]),
     );
-    return gaps.sort((a, b) => a - b)[gaps.length >> 2] * 1.5 || 1;
+    return gaps.sort((a, b) => a - b)[gaps.length >> 2] || 1;
   }
 
   seek(time) {
