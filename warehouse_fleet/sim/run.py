@@ -69,6 +69,8 @@ class Simulation:
 
         self._exchange(self.drivers, may_move=False)
         for _ in range(HANDSHAKE_ROUNDS):
+            if all(state.session for state in self.manager.robots.values()):
+                break
             self._plan()
             self._exchange((), may_move=False)
         self.workload.step(self.manager, 0.0)

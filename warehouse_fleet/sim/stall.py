@@ -35,7 +35,7 @@ class StallWatch:
         turns = math.ceil(len(site.robots) / max(len(site.floor.chargers), 1))
         self._charging_limit = turns / site.battery.charge_per_second
         self._moves = self._achieved = -1
-        self._moved_at = self._achieved_at = 0.0
+        self._moved_at = self._achieved_at = self._checked_at = self._charged_for = 0.0
 
     def check(self, manager: ItemManager, moves: int, now: float) -> str:
         """A description of the stall, or "" while there is hope. `moves` counts all so far."""
@@ -44,18 +44,19 @@ class StallWatch:
         awaits_person = controls.paused or (not manager.site.picking.automatic and manager.picks())
         if achieved != self._achieved or totals.submitted == totals.ended or awaits_person:
             self._achieved, self._achieved_at = achieved, now
+            self._moved_at, self._checked_at, self._charged_for = now, now, 0.0
+        elif self._is_charging(manager):
+            self._charged_for += now - self._checked_at
             self._moved_at = now
         if moves != self._moves:
             self._moves, self._moved_at = moves, now
+        self._checked_at = now
         still, fruitless = now - self._moved_at, now - self._achieved_at
-        overdue = max(still - self._still_limit, fruitless - self._fruitless_limit)
-        if overdue <= 0:
-            return ""
-        if overdue <= self._charging_limit and any(s.charging for s in manager.robots.values()):
-            return ""
         if still > self._still_limit:
             return self.describe(manager, f"no robot has moved for {still:.0f} s", now)
-        return self.describe(manager, f"no request has ended for {fruitless:.0f} s", now)
+        if fruitless - self._charged_for > self._fruitless_limit:
+            return self.describe(manager, f"no request has ended for {fruitless:.0f} s", now)
+        return ""
 
     def describe(self, manager: ItemManager, symptom: str, now: float) -> str:
         requests = sorted(manager.requests(), key=lambda r: not (r.robot or r.reason))
@@ -65,12 +66,20 @@ class StallWatch:
         for kind, texts in (
             ("robots", [self._robot_text(state) for state in robots]),
             ("requests", [self._request_text(manager, request) for request in requests]),
-            ("alarms", [alarm.text for alarm in manager.alarms(now)]),
+            ("alarms", [f"alarm, {a.subject}: {a.text}" for a in manager.alarms(now)]),
         ):
             lines += [f"  {text}" for text in texts[:MOST_NAMED]]
             if len(texts) > MOST_NAMED:
                 lines.append(f"  and {len(texts) - MOST_NAMED} more {kind}")
         return "\n".join(lines)
+
+    def _is_charging(self, manager: ItemManager) -> bool:
+        """Charging excuses a wait, until every robot could have had a full charge."""
+        return (
+            bool(self._floor.chargers)
+            and self._charged_for < self._charging_limit
+            and any(state.charging for state in manager.robots.values())
+        )
 
     def _robot_text(self, state: RobotState) -> str:
         where = "an unknown cell" if state.cell == NO_CELL else self._floor.label(state.cell)
