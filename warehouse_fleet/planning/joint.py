@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from warehouse_fleet import mapf
 from warehouse_fleet._kernel.timetable import Timetable
@@ -24,7 +24,13 @@ class JointPlanning:
         self._layout = layout
         self._work_limit = max(round(_WORK_LIMIT * effort), 1000)
 
-    def plan(self, solver: str, travellers: Sequence[Member], seed: int) -> bool:
+    def plan(
+        self,
+        solver: str,
+        travellers: Sequence[Member],
+        seed: int,
+        should_stop: Callable[[], bool] | None,
+    ) -> bool:
         """Take travellers from the end of their steps to their next stop, while all others yield.
 
         Of travellers bound for one cell only the first goes. If this succeeds, retime.
@@ -50,6 +56,7 @@ class JointPlanning:
             work_limit=self._work_limit,
             seed=seed,
             allow_rotations=False,
+            should_stop=should_stop,
         )
         if not solution.paths:
             return False

@@ -55,6 +55,7 @@ class Traffic:
         self._joint = JointPlanning(site.floor, timetable, roster, layout, site.planner.effort)
         self._credit = 0.0
         self._clock = 0
+        self._attempts = 0
 
     @property
     def busy(self) -> bool:
@@ -66,8 +67,12 @@ class Traffic:
         timetable.retime(clock)
         work_limit = timetable.work + _ROUTING_WORK * max(self._settings.effort, 0.1)
 
+        attempts_before = self._attempts
+
         def exhausted() -> bool:
-            return timetable.work > work_limit or out_of_time()
+            # However late the round is, it tries one route, so that work advances.
+            has_tried = self._attempts > attempts_before
+            return has_tried and (timetable.work > work_limit or out_of_time())
 
         changed = [member for member in self._roster.to_reroute if member.joined]
         self._roster.to_reroute.clear()
@@ -76,7 +81,7 @@ class Traffic:
             self._reroute(member, to_stops=not leg_by_leg and not exhausted())
         timetable.commit()
         if leg_by_leg and changed:
-            self._plan_next_legs()
+            self._plan_next_legs(out_of_time)
         self._retry_waiting(exhausted)
         if not leg_by_leg:
             self._negotiate(out_of_time)
@@ -123,6 +128,7 @@ class Traffic:
         self._timetable.set_push_cost(member.index, moves * self._timing.move)
 
     def _route(self, member: Member) -> bool:
+        self._attempts += 1
         if not self._routing.place(member.index, True):
             return False
         lost = min(self._negotiation.consider(member.index), _LONGEST_DELAY_CREDITED)
@@ -156,7 +162,7 @@ class Traffic:
                     self._plan_jointly("lacam", [member])
             timetable.commit()
 
-    def _plan_next_legs(self) -> None:
+    def _plan_next_legs(self, out_of_time: Callable[[], bool]) -> None:
         """Let the configured solver replan the whole fleet, as far as each robot's next stop."""
         timetable = self._timetable
         fleet = [member for member in self._roster.members.values() if member.movable]
@@ -166,7 +172,7 @@ class Traffic:
         bound = [member for member in fleet if timetable.stops_unrouted(member.index)]
         travellers = [m for m in bound if not m.presenting and not self._is_cut_off(m)]
         travellers.sort(key=lambda member: timetable.unhindered_finish(member.index))
-        if travellers and self._plan_jointly(self._settings.solver, travellers):
+        if travellers and self._plan_jointly(self._settings.solver, travellers, out_of_time):
             self.waiting = {
                 member: _Wait(self._clock)
                 for member in bound
@@ -176,8 +182,10 @@ class Traffic:
             timetable.roll_back(savepoint)
         timetable.commit()
 
-    def _plan_jointly(self, solver: str, travellers: list[Member]) -> bool:
-        if not self._joint.plan(solver, travellers, self._random.getrandbits(31)):
+    def _plan_jointly(
+        self, solver: str, travellers: list[Member], should_stop: Callable[[], bool] | None = None
+    ) -> bool:
+        if not self._joint.plan(solver, travellers, self._random.getrandbits(31), should_stop):
             return False
         if not self._timetable.retime(self._clock):
             raise AssertionError(f"{solver} planned a rotation, which robots cannot drive")
