@@ -141,6 +141,12 @@ def test_a_retry_is_harmless_long_after_the_request_left_memory(saved, monkeypat
         fleet.submit("present", "B", id="mine-0")
 
 
+def test_a_name_may_hold_the_joiners_that_its_script_needs(fleet):
+    name = "\u06a9\u062a\u0627\u0628\u200c\u0647\u0627"
+    fleet.submit("store", name)
+    assert fleet.job(name).kind == JobKind.STORE
+
+
 def test_given_names_avoid_those_that_clients_chose(fleet):
     fleet.submit("store", "S2", id="Q2")
     request = fleet.manager.request(fleet.submit("store"))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from enum import Enum
 from typing import NamedTuple
 
@@ -12,6 +13,9 @@ MAX_PRIORITY = 100
 MAX_LINES = 1000
 MAX_QUANTITY = 10**9
 MAX_NAME = 200
+
+# Controls, line breaks, direction overrides and lone surrogates. Joiners are part of some scripts.
+_STEERING = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 class Refused(InputError):
@@ -121,7 +125,7 @@ def check_name(what: str, name: object) -> None:
         raise InputError(f"the {what} needs a name")
     if len(name) > MAX_NAME:
         raise InputError(f"the {what} {name[:20]!r}... is longer than {MAX_NAME} characters")
-    if not name.isprintable():
+    if not name.isprintable() and _STEERING.search(name):
         raise InputError(f"the {what} {name!r} holds a character that cannot be printed")
 
 
