@@ -1,6 +1,8 @@
 cmake_minimum_required(VERSION 3.20)
 project(warehouse_fleet C CXX)
 
+option(WAREHOUSE_FLEET_WHEEL "Build only what setup.py puts into a wheel" OFF)
+
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 
@@ -10,7 +12,9 @@ find_package(ament_cmake_python REQUIRED)
 
 include(cmake/interfaces.cmake)
 include(cmake/kernel.cmake)
-include(cmake/python.cmake)
+if(NOT WAREHOUSE_FLEET_WHEEL)
+  include(cmake/python.cmake)
+endif()
 
 ament_export_dependencies(rosidl_default_runtime)
 ament_package()

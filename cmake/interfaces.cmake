@@ -17,6 +17,22 @@ foreach(target ${imported_targets})
   set_target_properties(${target} PROPERTIES INTERFACE_INCLUDE_DIRECTORIES "${existing}")
 endforeach()
 
+if(WAREHOUSE_FLEET_WHEEL)
+  # Nothing can link to a wheel, and the C++ messages would take half of the build.
+  list(FILTER AMENT_EXTENSIONS_rosidl_generate_idl_interfaces EXCLUDE REGEX "^[a-z_]*_cpp:")
+endif()
+
 file(GLOB interface_files CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}"
   msg/*.msg srv/*.srv action/*.action)
 rosidl_generate_interfaces(${PROJECT_NAME} ${interface_files} DEPENDENCIES action_msgs std_msgs)
+
+if(WAREHOUSE_FLEET_WHEEL)
+  # ROS opens this library by its bare name. Once Python has loaded it, no search path is needed.
+  set(extension ${PROJECT_NAME}_s__rosidl_typesupport_c)
+  target_link_options(${extension} PRIVATE LINKER:--no-as-needed)
+  target_link_libraries(${extension} PRIVATE
+    ${PROJECT_NAME}__rosidl_typesupport_fastrtps_c
+    ${PROJECT_NAME}__rosidl_typesupport_introspection_c)
+  target_precompile_headers(${PROJECT_NAME}__rosidl_typesupport_fastrtps_c PRIVATE
+    <fastcdr/Cdr.h> <limits> <string>)
+endif()

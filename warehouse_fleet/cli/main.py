@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib
+import io
 import logging
 import os
 import sys
@@ -33,6 +34,13 @@ COMMANDS = {
         "confirm": "Confirm a pick.",
         "status": "Show robots, requests and alarms.",
         "inventory": "List shelves and goods.",
+    },
+    "Deal with trouble": {
+        "pause": "Hold every robot.",
+        "resume": "End a pause.",
+        "cells": "Close or open cells, or say where people are.",
+        "robot": "Retire or add a robot, or inject a fault.",
+        "shelf": "Locate or write off a shelf.",
     },
     "Set up a site": {
         "generate": "Make a floor.",
@@ -97,6 +105,8 @@ def group(ctx: click.Context) -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # An id may not fit the locale's encoding.
+        sys.stdout.reconfigure(errors="backslashreplace")
     logging.basicConfig(format=f"{PROGRAM}: %(message)s")
     try:
         status = group.main(arguments, prog_name=PROGRAM, standalone_mode=False)

@@ -17,22 +17,16 @@ from warehouse_fleet.errors import InputError
 from warehouse_fleet.files import printable
 from warehouse_fleet.messages import Alarm
 from warehouse_fleet.nodes import topics
+from warehouse_fleet.nodes.roster import check_speed
 from warehouse_fleet.nodes.topics import Topic
 from warehouse_fleet.site import Site, build_site
 
 HEALTH_SECONDS = 1.0
-MAX_SPEED = 1000.0
 SHORTEST_STALL_SECONDS = 1.0
 """In real time. A busy computer can hold a process up for a good part of this."""
 WARNING_SECONDS = 10.0
 """How long a rejected message keeps a node's health at WARN."""
 LOGGED_PER_SECOND = 5
-
-
-def check_speed(speed: float) -> float:
-    if not 0 < speed <= MAX_SPEED:
-        raise InputError(f"speed must be above 0 and at most {MAX_SPEED:g}, not {speed:g}")
-    return speed
 
 
 def sped_up(site: Site, speed: float) -> Site:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from diagnostic_msgs.msg import DiagnosticArray
 from nav_msgs.msg import OccupancyGrid, Odometry
 from rclpy.qos import DurabilityPolicy, QoSProfile
-from std_msgs.msg import Empty
+from std_msgs.msg import Empty, String
 
 from warehouse_fleet import msg
 from warehouse_fleet.site.settings import RobotSettings
@@ -45,6 +45,8 @@ INVENTORY = Topic("inventory", msg.Inventory, latched())
 PLANNER_STATUS = Topic("planner_status", msg.PlannerStatus, QoSProfile(depth=10))
 ROUTES = Topic("routes", msg.Routes, latched())
 KEPT_CLEAR = Topic("kept_clear", OccupancyGrid, latched())
+
+WEB_ADDRESS = Topic("web/address", String, latched())
 
 # These two stand under each robot's name.
 COMMAND = Topic("command", msg.RobotCommand, latched())
