@@ -19,8 +19,6 @@ from warehouse_fleet.storage.slots import SlotPolicy
 
 TRIPS_PER_REQUEST = 3
 """A slot's distance is driven empty to fetch the shelf, loaded to the picker, and loaded back."""
-SLACK = 1.05
-"""Slots reckoned per shelf, so that a returning shelf finds one free at the right distance."""
 REPAIR_WORK = 30_000_000
 
 
@@ -74,7 +72,7 @@ class AdaptivePolicy(SlotPolicy):
 
     def rehome(self, travel: Travel, shelf: str, home: int) -> int:
         self._catch_up()
-        costs = travel + self._cost_of_stay(self._demand.expected(shelf))
+        costs = travel + self._cost_of_stay(self._demand.expected_after_visit(shelf))
         slot = self._cheapest(costs)
         return home if slot is None or costs[home] <= costs[slot] else slot
 
@@ -152,7 +150,7 @@ class AdaptivePolicy(SlotPolicy):
         depth = self._plan.depth
         slots_within = np.bincount(depth[self._slots], minlength=1).cumsum()
         # One more slot within a depth would bring the first shelf left out of it a step nearer.
-        first_left_out = np.minimum(slots_within / SLACK, requests.size).astype(np.intp)
+        first_left_out = np.minimum(slots_within, requests.size)
         step_worth = TRIPS_PER_REQUEST * np.append(requests, 0.0)[first_left_out]
         self._rent_by_depth = step_worth[::-1].cumsum()[::-1].astype(np.float32)
         self._rent = self._rent_by_depth[depth]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-MEMORY_PER_SHELF = 4
+MEMORY_PER_SHELF = 3
 """A request's weight halves after this many further requests for each stored shelf."""
 SHORTEST_MEMORY = 200
 BENEFIT_OF_THE_DOUBT = 0.25
@@ -34,6 +34,10 @@ class Demand:
     def expected(self, shelf: str) -> float:
         """A shelf's requests over a time as long as the one remembered."""
         return self._estimate(self._counts.get(shelf, 0.0))
+
+    def expected_after_visit(self, shelf: str) -> float:
+        """The same for a shelf just called for. That request would flatter every such shelf."""
+        return self._estimate(max(self._counts.get(shelf, 0.0) - 1, 0.0))
 
     def typical(self) -> float:
         """The same for a shelf of which nothing is known."""

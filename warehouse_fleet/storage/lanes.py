@@ -8,14 +8,16 @@ from numpy.typing import NDArray
 from warehouse_fleet.floor.grid import Floor, Mask
 from warehouse_fleet.storage.geometry import Distances, cells_of, distances
 
-ROBOTS_PER_APRON_STEP = 3.0
+ROBOTS_PER_APRON_STEP = 2.5
+"""The apron around a picker grows by a cell for this many robots that share the picker."""
 LOOP_SCALE = 2.5
+"""The longest way round between adjacent aisles, in mean distances between robots."""
 
 
 def lane_ranks(floor: Floor, slots: Mask, robots: int) -> NDArray[np.int32]:
     """0 for an ordinary slot; for a lane, the higher the later it should be filled."""
     direct = distances(floor, floor.pickers, floor.drivable)
-    radius = int(2 + robots / max(len(floor.pickers), 1) / ROBOTS_PER_APRON_STEP)
+    radius = int(1 + robots / max(len(floor.pickers), 1) / ROBOTS_PER_APRON_STEP)
     ranks = np.where(slots & (direct <= radius), 2 + radius - direct, 0).astype(np.int32)
     cells_per_robot = np.count_nonzero(floor.drivable) / max(robots, 1)
     longest = int(LOOP_SCALE * cells_per_robot**0.5) + 4
