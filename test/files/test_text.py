@@ -50,6 +50,8 @@ def test_a_doubt_that_does_not_change_the_result_is_no_error(tmp_path):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
+        ("Řetěz\nkůň".encode() + b"\xe9", "a.txt:2: not valid utf-8"),
+        ("Привет".encode("cp1251"), "name its encoding in"),
         (b"PK\x03\x04rest", "save the sheet as CSV"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a text file"),
         ("ab\ncd".encode("utf-16")[:-1], "a.txt:2: not valid utf-16"),

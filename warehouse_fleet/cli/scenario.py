@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -44,16 +44,19 @@ class Scenario:
         return build_site(**self.flags, **overrides)
 
 
-def scenario_options(command: Callable[..., Any]) -> Callable[..., Any]:
+def scenario_options(
+    command: Callable[..., Any], names: Sequence[str] = tuple(_OPTIONS)
+) -> Callable[..., Any]:
     """Adds the options to a command, which receives them as `scenario`."""
 
     @functools.wraps(command)
     def with_scenario(*arguments: Any, **options: Any) -> Any:
-        flags = {name: value for name in _OPTIONS if (value := options.pop(name)) is not None}
+        flags = {name: value for name in names if (value := options.pop(name)) is not None}
         return command(*arguments, scenario=Scenario(flags), **options)
 
     decorated: Callable[..., Any] = with_scenario
-    for name, (kind, metavar, text) in reversed(_OPTIONS.items()):
+    for name in reversed(names):
+        kind, metavar, text = _OPTIONS[name]
         flag = f"--{name.replace('_', '-')}"
         decorated = click.option(flag, type=kind, metavar=metavar, help=text)(decorated)
     return decorated

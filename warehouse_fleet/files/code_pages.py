@@ -29,6 +29,7 @@ _ALPHABETS = {
 }
 _WORD = re.compile(r"[A-Za-z\x80-\U0010ffff]+")
 _SYMBOL_IN_WORD = re.compile(r"[A-Za-z][£¥³¹¼¾¿][A-Za-z]")
+_OTHER_SCRIPT = re.compile(r"[^\x00-\x7f\xa0]{5}")
 
 
 def likely_readings(data: bytes) -> dict[str, str]:
@@ -37,6 +38,7 @@ def likely_readings(data: bytes) -> dict[str, str]:
     for name in _ALPHABETS:
         with suppress(UnicodeDecodeError):
             readings[name] = data.decode(name)
+    readings = {name: text for name, text in readings.items() if not _OTHER_SCRIPT.search(text)}
     if len(set(readings.values())) < 2:
         return readings
     fits = {name: _fit(name, text) for name, text in readings.items()}

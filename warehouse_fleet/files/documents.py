@@ -128,7 +128,7 @@ def _explain(path: str, text: str, error: yaml.MarkedYAMLError) -> InputError:
     mark = error.context_mark if opened else error.problem_mark
     line = mark.line if mark else 0
     lines = text.split("\n")
-    if re.match(r" *[\t\u00a0]", lines[min(line, len(lines) - 1)]):
+    if re.match(r" *\t", lines[min(line, len(lines) - 1)]):
         return InputError(f"{path}:{line + 1}: YAML is indented with plain spaces, not tabs")
     context = f" {error.context}" if opened else ""
     return InputError(f"{path}:{line + 1}: not valid YAML: {error.problem}{context}")

@@ -63,9 +63,14 @@ def parse_file(path: str | Path, parse: Callable[[str], Parsed]) -> Parsed:
     encoding = _evident_encoding(data) or os.environ.get(ENCODING_VARIABLE)
     if encoding:
         return parse(_tidy(path, _decode(path, data, encoding)))
+    if _is_damaged_utf8(data):
+        _decode(path, data, "utf-8")  # Raises, naming the line.
     readings = {name: _tidy(path, text) for name, text in likely_readings(data).items()}
     if not readings:
-        raise InputError(f"{path}: not text in UTF-8, UTF-16, Windows-1250 or Windows-1252")
+        raise InputError(
+            f"{path}: not text in UTF-8, UTF-16, Windows-1250 or Windows-1252; "
+            f"save it as UTF-8, or name its encoding in {ENCODING_VARIABLE}"
+        )
     (name, text), *others = readings.items()
     parsed = parse(text)
     for other_name, other in others:
@@ -90,6 +95,13 @@ def _evident_encoding(data: bytes) -> str | None:
     return "utf-8"
 
 
+def _is_damaged_utf8(data: bytes) -> bool:
+    """Text in a code page hardly ever forms UTF-8's sequences by chance."""
+    text = data.decode("utf-8", "replace")
+    broken = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - broken > broken
+
+
 def _decode(path: str | Path, data: bytes, encoding: str) -> str:
     try:
         return data.decode(encoding)
@@ -104,8 +116,11 @@ def _tidy(path: str | Path, text: str) -> str:
     if "\0" in text:
         raise InputError(f"{path}: not a text file")
     text = text.replace("\ufeff", "").removesuffix("\x1a")
+    text = text.replace("\u00a0", " ").replace("\u202f", " ")
     # Text-mode writers on Windows turn CRLF into CR CR LF.
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "```" in text:  # Copied from a web page with its fences.
+        text = re.sub(r"^```\w* *$", "", text, flags=re.M)
     return unicodedata.normalize("NFC", text)
 
 

@@ -39,9 +39,10 @@ def plain(value: Any, floor: Floor | None = None) -> Any:
         codes = {code: list(value.xy(cell)) for cell, code in value.surveyed_codes.items()}
         return {"text": "\n".join(value.rows) + "\n"} | ({"codes": codes} if codes else {})
     if dataclasses.is_dataclass(value):
-        defaults = defaults_of_fields(type(value))
+        settings: Any = type(value)
+        defaults = defaults_of_fields(settings)
         entries = {}
-        for key, kind in kinds_of_fields(type(value)).items():
+        for key, kind in kinds_of_fields(settings).items():
             inner = getattr(value, key)
             if key not in defaults or inner != defaults[key]:
                 entries[key] = plain(

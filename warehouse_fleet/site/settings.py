@@ -28,7 +28,8 @@ from warehouse_fleet.site.kinds import (
 
 MOTION_MODELS = ("unit", "kiva")
 STORAGE_POLICIES = ("conventional", "aisles", "anarchy", "adaptive", "zoned")
-WORKLOADS = ("fill-empty", "orders", "goods", "errands", "goods", "none")
+WORKLOADS = ("fill-empty", "orders", "goods", "errands", "none")
+SOLVER_NAMES = ("cbs", "mdd-sat", "smt-cbs", "ecbs", "lacam", "lns", "auto")
 
 
 @dataclass(frozen=True)
@@ -106,7 +107,7 @@ class StorageSettings:
 
 @dataclass(frozen=True)
 class PlannerSettings:
-    solver: str = "cbs"
+    solver: Annotated[str, Rule(choices=SOLVER_NAMES)] = "cbs"
     effort: NotNegative = 1.0
     """Scales the search budget of each planning round."""
     count_turns: bool = True
