@@ -50,9 +50,13 @@ class FaultyAdapter extends VirtualAgvAdapter {
   }
 
   stopTraverse(context) {
+    if (this.stopping) return;
     const seconds = strikes(this.controller, "slow cancel");
     if (!seconds) return super.stopTraverse(context);
-    setTimeout(() => super.stopTraverse(context), (1000 * seconds) / options.timeLapse);
+    this.stopping = setTimeout(() => {
+      this.stopping = undefined;
+      super.stopTraverse(context);
+    }, (1000 * seconds) / options.timeLapse);
   }
 }
 
