@@ -13,7 +13,7 @@ unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
 # one. The folders are listed too, so that deleting a file counts.
 COMPILED := setup.py package.xml CMakeLists.txt $(shell find action cmake kernel msg srv)
 
-.PHONY: run install test check demo-vda5050 clean
+.PHONY: run install test check sanitize demo-vda5050 clean
 
 run: install
 	@$(BIN)/warehouse-fleet up --speed $(SPEED) --exit-when-done --port 0 --replay replay.html $(ARGS)
@@ -28,6 +28,25 @@ check: install
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	find kernel -name '*.[ch]pp' | xargs clang-format --dry-run --Werror
+
+# The kernel's tests under AddressSanitizer and UBSan. Python itself never frees some memory, and
+# does not link the C++ runtime, whose exceptions the sanitizer must intercept.
+SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all
+SANITIZED := build/sanitize/_kernel.so
+
+sanitize: install $(SANITIZED)
+	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
+	ASAN_OPTIONS=detect_leaks=0 PYTHONPATH=test \
+	$(BIN)/python -m support.sanitized_pytest $(SANITIZED) --capture=sys \
+	$(or $(ARGS),test/mapf test/storage test/planning)
+
+$(SANITIZED): $(patsubst %.cpp,build/sanitize/%.o,$(shell find kernel -name '*.cpp'))
+	$(CXX) -shared -pthread $(SANITIZERS) $^ -o $@
+
+build/sanitize/%.o: %.cpp $(shell find kernel -name '*.hpp') | install
+	@mkdir -p $(@D)
+	$(CXX) -std=c++17 -O1 -g1 -fPIC -fvisibility=hidden -D_GLIBCXX_ASSERTIONS $(SANITIZERS) \
+	-Ikernel $$($(BIN)/python -m pybind11 --includes) -c $< -o $@
 
 demo-vda5050: install
 	@$(BIN)/python examples/vda5050/demo.py $(if $(TRACE),--trace "$(TRACE)") $(ARGS)

@@ -3,8 +3,10 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include "mapf/conflict_tree.hpp"
 #include "mapf/deadlock.hpp"
-#include "mapf/lacam.hpp"
+#include "mapf/guidance.hpp"
+#include "mapf/lns.hpp"
 
 namespace py = pybind11;
 using namespace mapf;
@@ -29,6 +31,37 @@ int vertex_at(const Graph& graph, int cell) {
 Plan to_cells(const Instance& instance, Plan plan) {
   for (Path& path : plan) {
     for (int& vertex : path) vertex = instance.graph->cell_of[vertex];
+  }
+  return plan;
+}
+
+std::optional<Plan> to_cells(const Instance& instance, std::optional<Plan> plan) {
+  if (!plan) return std::nullopt;
+  return to_cells(instance, std::move(*plan));
+}
+
+// The safe intervals that LNS derives from a plan are only well formed if no two agents meet.
+Plan to_vertices(const Instance& instance, Plan plan) {
+  require(plan.size() == instance.agents.size(), "the plan needs a path for each agent");
+  const Graph& graph = *instance.graph;
+  int ticks = 0;
+  for (int index = 0; index < instance.size(); ++index) {
+    Path& path = plan[index];
+    for (int& cell : path) cell = vertex_at(graph, cell);
+    const Agent& agent = instance.agents[index];
+    require(!path.empty() && path[0] == agent.start && agent.content_at(path.back()),
+            "a path does not lead from its start to its goal");
+    trim(path);
+    ticks = std::max(ticks, last_tick(path));
+  }
+  std::vector<int> last_used(graph.size(), kNone);
+  for (int tick = 1; tick <= ticks; ++tick) {
+    for (const Path& path : plan) {
+      const int vertex = position(path, tick);
+      const int* moves = graph.neighbours[position(path, tick - 1)].vertices;
+      require(std::count(moves, moves + 5, vertex) > 0, "a path jumps");
+      require(std::exchange(last_used[vertex], tick) != tick, "two paths meet");
+    }
   }
   return plan;
 }
@@ -83,12 +116,56 @@ std::vector<int> shortest_lengths(const Instance& instance) {
   return lengths;
 }
 
+std::vector<int> distances_by_cell(const Instance& instance, std::size_t index) {
+  const Agent& agent = instance.agents.at(index);
+  std::vector<int> distances;
+  for (int vertex : instance.graph->vertex_of) {
+    distances.push_back(vertex != kNone && agent.may_enter(vertex) ? agent.distance(vertex)
+                                                                   : kNone);
+  }
+  return distances;
+}
+
 const Instance& reachable(const Instance& instance) {
   for (const Agent& agent : instance.agents) {
     require(agent.may_enter(agent.start), "an agent cannot reach its goal");
   }
   return instance;
 }
+
+// A tree with its root planted. Nodes cross the border as (id, cost, bound, conflicts).
+struct Tree {
+  using Summary = std::tuple<int, int, int, int>;
+
+  Tree(const Instance& instance, Budget& budget, std::uint64_t seed, double factor)
+      : router(reachable(instance), budget, seed), nodes(router, factor) {
+    require(factor >= 1, "the factor is below 1");
+    root = summary(nodes.plant());
+  }
+
+  static Summary summary(const ConflictTree::Node& node) {
+    return {node.id, node.cost, node.bound, node.open_conflicts};
+  }
+
+  std::vector<Summary> expand(std::size_t id, int bypass_cost) {
+    ConflictTree::Node& node = nodes.node(id);
+    require(node.open_conflicts > 0 && !node.expanded, "the node has nothing to resolve");
+    std::vector<Summary> children;
+    for (const auto* child : nodes.expand(node, bypass_cost)) children.push_back(summary(*child));
+    return children;
+  }
+
+  std::optional<int> tighten(std::size_t id) {
+    const int bound = nodes.tighten(nodes.node(id));
+    return bound < kForever ? std::optional(bound) : std::nullopt;
+  }
+
+  Plan plan(std::size_t id) { return to_cells(router.instance, nodes.plan(nodes.node(id))); }
+
+  Router router;
+  ConflictTree nodes;
+  Summary root;
+};
 
 }  // namespace
 
@@ -113,7 +190,20 @@ void bind_mapf(py::module_ module) {
 
   py::class_<Instance>(module, "Instance")
       .def(py::init(&make_instance))
-      .def("shortest_lengths", &shortest_lengths);
+      .def("shortest_lengths", &shortest_lengths)
+      .def("distances", &distances_by_cell);
+
+  py::class_<Tree>(module, "ConflictTree")
+      .def(
+          py::init([](const Instance& instance, Budget& budget, std::uint64_t seed, double factor) {
+            py::gil_scoped_release no_gil;
+            return std::make_unique<Tree>(instance, budget, seed, factor);
+          }),
+          py::keep_alive<1, 2>(), py::keep_alive<1, 3>())
+      .def_readonly("root", &Tree::root)
+      .def("expand", &Tree::expand, WithoutGil())
+      .def("tighten", &Tree::tighten, WithoutGil())
+      .def("plan", &Tree::plan, WithoutGil());
 
   module.def(
       "find_deadlock",
@@ -123,10 +213,31 @@ void bind_mapf(py::module_ module) {
       WithoutGil());
   module.def(
       "lacam",
-      [](const Instance& instance, Budget& budget, std::uint64_t seed) -> std::optional<Plan> {
-        auto plan = lacam(reachable(instance), budget, seed);
-        if (!plan) return std::nullopt;
-        return to_cells(instance, std::move(*plan));
+      [](const Instance& instance, Budget& budget, std::uint64_t seed) {
+        return to_cells(instance, lacam(reachable(instance), budget, seed));
       },
       WithoutGil());
+  module.def(
+      "guided_lacam",
+      [](const Instance& instance, Budget& budget, std::uint64_t seed, int window) {
+        require(window >= 1 && window <= 64, "the window is out of range");
+        return to_cells(instance, guided_lacam(reachable(instance), budget, seed, window));
+      },
+      WithoutGil());
+
+  py::class_<SharedPlan>(module, "SharedPlan")
+      .def(py::init([](const Instance& instance, Plan plan) {
+             return std::make_unique<SharedPlan>(reachable(instance),
+                                                 to_vertices(instance, std::move(plan)));
+           }),
+           py::keep_alive<1, 2>())
+      .def("paths",
+           [](const SharedPlan& shared) { return to_cells(shared.instance, shared.plan()); })
+      .def_property_readonly("cost", &SharedPlan::cost);
+
+  py::class_<Improver>(module, "Improver")
+      .def(py::init<SharedPlan&, Budget&, std::uint64_t>(), py::keep_alive<1, 2>(),
+           py::keep_alive<1, 3>())
+      .def("improve", &Improver::improve, WithoutGil())
+      .def("calm_idle_agents", &Improver::calm_idle_agents, WithoutGil());
 }

@@ -47,12 +47,13 @@ std::vector<int> find_deadlock(const Instance& instance, const Budget& budget) {
     const Agent& agent = instance.agents[first];
     if (seen[first] || agent.idle()) continue;
     const auto inside = [&](int vertex) { return agent.may_enter(vertex); };
-    std::vector<int> members;
+    std::vector<int> members, confined;  // all that start in its region; those that cannot leave
     for (int other = 0; other < instance.size(); ++other) {
-      const Agent& peer = instance.agents[other];
-      if (peer.terrain != agent.terrain || !inside(peer.start)) continue;
-      seen[other] = true;
+      if (!inside(instance.agents[other].start)) continue;
       members.push_back(other);
+      if (instance.agents[other].terrain != agent.terrain) continue;
+      seen[other] = true;
+      confined.push_back(other);
     }
     if (members.size() < 2) continue;
 
@@ -67,7 +68,7 @@ std::vector<int> find_deadlock(const Instance& instance, const Budget& budget) {
       if (degree == 1) end = vertex;
     }
     if (!branches && end != kNone) {
-      if (auto pair = inverted_pair(instance, members, end); !pair.empty()) return pair;
+      if (auto pair = inverted_pair(instance, confined, end); !pair.empty()) return pair;
     }
     if (std::pow(area, members.size()) <= kFewConfigurations &&
         exhausts_search(instance, members, budget.seconds_left())) {

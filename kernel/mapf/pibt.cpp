@@ -77,8 +77,7 @@ bool Pibt::move(int agent) {
       options[place] = options[place - 1];
     options[place] = {rank, vertex};
   }
-  const bool advised = advice_ && advice_[agent] != kNone;
-  const int partner = advised ? kNone : swap_partner(agent, options[0].vertex);
+  const int partner = swap_partner(agent, options[0].vertex);
   if (partner != kNone) std::reverse(options, options + count);
 
   for (int index = 0; index < count; ++index) {

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
 from warehouse_fleet._kernel import mapf as kernel
@@ -26,19 +28,37 @@ class Search:
     seed: int
     suboptimality: float
     allow_rotations: bool
-    repeatable: bool
-    """Whether only work is limited, so that nothing may depend on the clock or on threads."""
+    threads: int
     lower_bound: int
     paths: Paths | None = None
 
     def offer(self, paths: Paths | None) -> None:
-        """Keep a plan if it is the best so far."""
-        cost = self.problem.cost
-        if paths is not None and (self.paths is None or cost(paths) < cost(self.paths)):
+        """Keep a plan unless a better one is known."""
+        if paths is not None and self.problem.cost(paths) <= self.cost:
             self.paths = paths
 
     def raise_bound(self, bound: int) -> None:
         self.lower_bound = max(self.lower_bound, bound)
+
+    @property
+    def cost(self) -> float:
+        return math.inf if self.paths is None else self.problem.cost(self.paths)
+
+    @property
+    def proved(self) -> bool:
+        return self.cost == self.lower_bound
+
+    @contextmanager
+    def attempt(self, work: int, seconds: float = math.inf) -> Iterator[kernel.Budget]:
+        """Lend part of the budget. Using that part up ends only the `with` block."""
+        whole = self.budget
+        part = kernel.Budget(
+            min(seconds, whole.seconds_left), min(work, whole.work_left), self.should_stop
+        )
+        with suppress(kernel.OutOfBudget):
+            yield part
+        whole.spend(part.work)
+        whole.check_time()
 
 
 def build_instance(

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import math
+import os
 import time
 from collections.abc import Callable
 
 from warehouse_fleet._kernel import mapf as kernel
 from warehouse_fleet.errors import InputError
-from warehouse_fleet.mapf import anytime
+from warehouse_fleet.mapf import anytime, sat
+from warehouse_fleet.mapf.cbs import cbs
+from warehouse_fleet.mapf.ecbs import ecbs
 from warehouse_fleet.mapf.problem import Problem, Solution, Status
 from warehouse_fleet.mapf.search import UNLIMITED_WORK, Search, UnsolvableError, build_instance
 
@@ -16,7 +19,13 @@ DEFAULT_TIME_LIMIT = 10.0
 DEFAULT_SUBOPTIMALITY = 1.2
 
 _SOLVERS: dict[str, Callable[[Search], None]] = {
+    "cbs": cbs,
+    "mdd-sat": sat.mdd_sat,
+    "smt-cbs": sat.smt_cbs,
+    "ecbs": ecbs,
     "lacam": anytime.lacam,
+    "lns": anytime.lns,
+    "auto": anytime.auto,
 }
 SOLVERS = tuple(_SOLVERS)
 
@@ -40,9 +49,10 @@ def solve(
     began = time.perf_counter()
     _check_options(solver, time_limit, work_limit, suboptimality)
     problem.check()
-    repeatable = time_limit is None and work_limit is not None
+    if solver in ("mdd-sat", "smt-cbs"):
+        sat.load_backend()
     if time_limit is None:
-        time_limit = math.inf if repeatable else DEFAULT_TIME_LIMIT
+        time_limit = DEFAULT_TIME_LIMIT if work_limit is None else math.inf
     work = UNLIMITED_WORK if work_limit is None else int(min(work_limit, UNLIMITED_WORK))
     budget = kernel.Budget(time_limit, work, should_stop)
 
@@ -66,7 +76,7 @@ def solve(
         seed % 2**63,
         suboptimality,
         allow_rotations,
-        repeatable,
+        threads=_usable_cores() if work_limit is None else 1,
         lower_bound=sum(lengths),
     )
     try:
@@ -115,6 +125,10 @@ def _find_obstacle(
         names = [f"agent {index} at {label(problem.agents[index].start)}" for index in stuck]
         return f"{' and '.join(names)} have no room to pass each other"
     return ""
+
+
+def _usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _manhattan_bound(problem: Problem) -> int:
