@@ -15,7 +15,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from visualization_msgs.msg import Marker, MarkerArray
 
 from warehouse_fleet.floor.grid import Floor
-from warehouse_fleet.nodes import topics, web
+from warehouse_fleet.nodes import topics
 from warehouse_fleet.nodes.roster import fleet_processes
 from warehouse_fleet.nodes.supervisor import Supervisor
 from warehouse_fleet.nodes.visualizer_layers import TF, marker_topic
@@ -46,6 +46,12 @@ class Viewer:
         messages = []
         self.node.create_subscription(topic.type, topic.name, messages.append, topic.qos)
         return messages
+
+    def reported_places(self):
+        """A function that says where the robots last said they stand. Idle ones drive to park."""
+        states = self.listen(topics.ROBOT_STATES)
+        self.until(lambda: len({state.robot for state in states}) == len(ROBOTS))
+        return lambda: centres(self.site, {state.robot: state.cell for state in states}.values())
 
     def until(self, condition):
         deadline = time.monotonic() + 60
@@ -136,8 +142,8 @@ def test_a_late_viewer_sees_a_fleet_at_rest_where_it_stands(viewer):
     site = viewer.site
     layers = [viewer.listen(marker_topic(name)) for name in ("floor", "shelves", "robots", "ids")]
     floor, shelves, robots, ids = layers
-    starts = centres(site, [robot.start for robot in ROBOTS])
-    viewer.until(lambda: floor and places(robots, "robots") == places(ids, "ids") == starts)
+    reported = viewer.reported_places()
+    viewer.until(lambda: floor and places(robots, "robots") == places(ids, "ids") == reported())
     viewer.until(lambda: places(shelves, "shelves") == centres(site, FLOOR.cells("*")))
     assert places(floor, "pickers") == centres(site, FLOOR.pickers)
     assert {marker.text for marker in ids[-1].markers} == {"007", "<b>č"}
@@ -145,16 +151,21 @@ def test_a_late_viewer_sees_a_fleet_at_rest_where_it_stands(viewer):
 
 @pytest.mark.skipif(TF.type is None, reason="tf2_msgs is not installed")
 def test_each_robot_has_a_frame_even_at_rest(viewer):
-    messages, frame = viewer.listen(TF), viewer.site.frame
-    viewer.until(lambda: sum(len(message.transforms) == 2 for message in messages) > 2)
-    links = {link.child_frame_id: link for link in messages[-1].transforms}
-    for robot in ROBOTS:
-        link = links[f"{robot.node_name}/base_link"]
-        shift, turn = link.transform.translation, link.transform.rotation
+    messages, reported = viewer.listen(TF), viewer.reported_places()
+
+    def shown(message):
+        shifts = [link.transform.translation for link in message.transforms]
+        return sorted((round(shift.x, 3), round(shift.y, 3)) for shift in shifts)
+
+    viewer.until(lambda: [shown(message) for message in messages[-3:]] == [reported()] * 3)
+    links = messages[-1].transforms
+    assert {link.child_frame_id for link in links} == {f"{r.node_name}/base_link" for r in ROBOTS}
+    for link in links:
+        turn = link.transform.rotation
         assert link.header.frame_id == "hall"
         assert link.header.stamp.sec == pytest.approx(time.time(), abs=60)
-        assert (shift.x, shift.y) == pytest.approx(frame.centre(robot.start))
-        assert math.remainder(2 * math.atan2(turn.z, turn.w) - 0.5, math.pi / 2) == pytest.approx(0)
+        off_grid = math.remainder(2 * math.atan2(turn.z, turn.w) - 0.5, math.pi / 2)
+        assert off_grid == pytest.approx(0, abs=1e-6)
 
 
 def click(viewer, *points):
@@ -190,7 +201,7 @@ def test_publish_point_fetches_a_shelf_and_the_robot_glides_along_its_path(viewe
 
 
 def test_the_web_node_shows_the_fleet_and_its_requests(viewer, open_tab):
-    addresses, shelves = viewer.listen(web.ADDRESS), viewer.listen(marker_topic("shelves"))
+    addresses, shelves = viewer.listen(topics.WEB_ADDRESS), viewer.listen(marker_topic("shelves"))
     viewer.until(lambda: addresses and places(shelves, "shelves"))
     tab = open_tab(addresses[0].data)
     tab.wait_for("byId('batteries').children.length === 2 && byId('badge').textContent === 'Live'")

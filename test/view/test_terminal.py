@@ -81,15 +81,16 @@ def test_ids_cannot_steer_the_terminal():
 
 
 def test_a_log_gets_a_line_now_and_then_and_each_alarm_once(capsys):
-    fleet, alarm, seconds = fleet_of(), Alarm("a", "is silent"), 0
+    fleet, seconds = fleet_of(), 0
     with TerminalView(Site(FLOOR, ()), stderr=True, clock=lambda: seconds) as view:
         for seconds in range(8):
+            alarm = Alarm("a", f"silent for {seconds} s")
             view.update(fleet, seconds, (seconds, 7), [alarm] * (seconds > 1))
     output = capsys.readouterr()
     assert output.out == ""
     assert output.err.splitlines() == [
         "0:00:00 0% (0/7), robots 0, shelves stored 0, jobs 0",
-        "alarm: a: is silent",
+        "alarm: a: silent for 2 s",
         "0:00:05 71% (5/7), robots 0, shelves stored 0, jobs 0",
         "0:00:07 100% (7/7), robots 0, shelves stored 0, jobs 0",
     ]

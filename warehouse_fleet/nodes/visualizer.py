@@ -25,8 +25,8 @@ from warehouse_fleet.view.shapes import Shapes
 
 CLICKED_POINT = Topic("clicked_point", PointStamped, QoSProfile(depth=10))
 FRAME_SECONDS = 0.05
-SECONDS_PER_ROBOT = 1 / 3000
-"""A large fleet gets fewer frames: 200 robots, 15 a second."""
+SECONDS_PER_ROBOT = 1 / 4000
+"""A fleet of over 200 robots gets fewer frames."""
 
 
 class Visualizer(FleetNode):

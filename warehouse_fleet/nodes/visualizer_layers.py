@@ -24,7 +24,7 @@ except ImportError:  # PyPI has no wheel of it.
 TF = Topic("/tf", TFMessage, QoSProfile(depth=100))
 TF_SECONDS = 0.5
 """Listeners drop a frame that is not repeated, even if it stands still."""
-SECONDS_PER_POINT = 1.5e-4
+SECONDS_PER_POINT = 1e-4
 """How long a layer rests after a message, so that a large one is sent less often."""
 
 

@@ -1,4 +1,8 @@
-"""The visualizer's messages, made cheaply: rclpy spends 35 microseconds on each marker."""
+"""The visualizer's messages, as bytes.
+
+rclpy converts every marker and point from a Python object, which is most of the cost of a large
+fleet. So it serializes each message once, with blanks, and the numbers are written into those.
+"""
 
 from __future__ import annotations
 
@@ -36,29 +40,37 @@ _BLANK_BYTES = b"\x5a\xff\xc3\x1e\xa5\xff\x69\x2b"
 
 
 class BatchMarkers:
-    """One marker for each batch. Markers and their points are used again from call to call."""
+    """One marker for each batch. Only the points may differ from one call to the next.
+
+    A point is 24 bytes, so any number of them leaves the alignment of what follows as it was.
+    """
 
     def __init__(self, frame: Frame) -> None:
         self._frame = frame
-        self._markers: list[Marker] = []
-        self._points: list[Point] = []
+        self._added: list[bytes] = []
+        self._deleted: list[bytes] = []
 
-    def message(self, batches: Sequence[Batch]) -> MarkerArray:
-        self._markers = self._markers or [self._marker(*each) for each in enumerate(batches)]
-        coordinates = np.concatenate([batch.points for batch in batches])
-        self._points += [Point() for _ in range(len(coordinates) - len(self._points))]
-        for point, x, y, z in zip(self._points, *coordinates.T.tolist(), strict=False):
-            point.x, point.y, point.z = x, y, z
-        end = 0
-        for marker, batch in zip(self._markers, batches, strict=True):
-            start, end = end, end + len(batch.points)
-            marker.points = self._points[start:end]
+    def message(self, batches: Sequence[Batch]) -> bytes:
+        if not self._added:
+            self._added = self._around_points(batches, Marker.ADD)
             # rviz reports a marker without points as an error.
-            marker.action = Marker.ADD if end > start else Marker.DELETE
-        return MarkerArray(markers=self._markers)
+            self._deleted = self._around_points(batches, Marker.DELETE)
+        parts = []
+        for batch, added, deleted in zip(
+            batches, self._added[:-1], self._deleted[:-1], strict=True
+        ):
+            count = len(batch.points)
+            parts += [added if count else deleted, struct.pack("I", count), batch.points.tobytes()]
+        return b"".join([*parts, self._added[-1]])
 
-    def _marker(self, number: int, batch: Batch) -> Marker:
+    def _around_points(self, batches: Sequence[Batch], action: int) -> list[bytes]:
+        markers = [self._marker(number, batch, action) for number, batch in enumerate(batches)]
+        one_point = struct.pack("I", 1) + 3 * _BLANK_BYTES
+        return serialize_message(MarkerArray(markers=markers)).split(one_point)
+
+    def _marker(self, number: int, batch: Batch, action: int) -> Marker:
         marker = Marker(ns=batch.namespace, id=number, type=MARKER_TYPES[batch.shape])
+        marker.action, marker.points = action, [Point(x=_BLANK, y=_BLANK, z=_BLANK)]
         marker.header.frame_id = self._frame.name
         place(marker.pose, self._frame.x, self._frame.y, self._frame.rotation)
         marker.scale.x, marker.scale.y, marker.scale.z = map(float, batch.size)
@@ -67,7 +79,7 @@ class BatchMarkers:
 
 
 class Labels:
-    """Each robot's id above it. Text cannot be batched, so the markers go into a `_Form`.
+    """Each robot's id above it. Text cannot be batched, so each takes a marker.
 
     `slots` is the most robots that were ever shown: the labels of those that left are deleted.
     """

@@ -10,14 +10,13 @@ from std_msgs.msg import String
 from warehouse_fleet import msg
 from warehouse_fleet.inventory.requests import Line
 from warehouse_fleet.messages import Ledger
+from warehouse_fleet.nodes import topics
 from warehouse_fleet.nodes.base import FleetNode
 from warehouse_fleet.nodes.process import run_node
-from warehouse_fleet.nodes.topics import Topic, latched
 from warehouse_fleet.nodes.watcher import Watcher
 from warehouse_fleet.view.live_feed import LiveFeed, RequestSummary
 from warehouse_fleet.view.server import LiveServer
 
-ADDRESS = Topic("web/address", String, latched())
 DEFAULT_PORT = 8080
 UPDATE_SECONDS = 0.125
 
@@ -32,7 +31,7 @@ class WebNode(FleetNode):
         self._shown_status: object = None
         self._shown_kept_clear: object = None
         self._server = LiveServer(self.get_namespace().strip("/") or "Warehouse fleet", port)
-        self.publisher(ADDRESS).publish(String(data=self._server.address))
+        self.publisher(topics.WEB_ADDRESS).publish(String(data=self._server.address))
         self.create_timer(UPDATE_SECONDS, self._update_page)
 
     def figures(self) -> dict[str, object]:

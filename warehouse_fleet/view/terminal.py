@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 import time
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -21,7 +22,7 @@ from warehouse_fleet.site.settings import Site
 from warehouse_fleet.view import floor_picture, palette
 from warehouse_fleet.view.activity import Activity, activity_of
 
-FRAME_SECONDS = 0.1
+FRAME_SECONDS = 0.08
 LOG_LINE_SECONDS = 5.0
 DRAWING_SHARE = 0.05
 """Frames are spaced so that drawing takes about this share of a core at most."""
@@ -76,8 +77,9 @@ class TerminalView:
     ) -> None:
         """`progress` is done and total; a total of 0 means that the work has no end."""
         if not self._live:
+            logged = set(map(_gist, self._alarms))
             for alarm in alarms:
-                if alarm not in self._alarms:
+                if _gist(alarm) not in logged:
                     self.say(_alarm_words(alarm))
         self._fleet, self._now, self._progress, self._alarms = fleet, now, progress, tuple(alarms)
         if self._clock() < self._next_frame:
@@ -175,6 +177,11 @@ def _status(fleet: LedgerReplica) -> str:
     if fleet.controls.paused:
         parts.insert(0, "PAUSED")
     return ", ".join(parts)
+
+
+def _gist(alarm: Alarm) -> Alarm:
+    """An alarm that counts its seconds is still the same alarm."""
+    return alarm._replace(text=re.sub(r"[\d.,]+", "", alarm.text))
 
 
 def _alarm_words(alarm: Alarm) -> str:

@@ -86,7 +86,7 @@ def _begin(header: Any) -> Recording:
         names = list(range(len(starts)))
     standing = dict(zip(shelves, shelf_cells, strict=True))
     recording = Recording(floor, [str(name) for name in names], starts, standing)
-    if _is_seconds(tick_seconds := header.get("tick_seconds")) and tick_seconds > 0:
+    if _is_seconds(tick_seconds := header.get("tick_seconds", 0)) and tick_seconds > 0:
         recording.tick_seconds = tick_seconds
     return recording
 
@@ -143,7 +143,7 @@ def _add_tick(recording: Recording, tick: Any) -> None:
 def _add_event(recording: Recording, event: Any) -> None:
     if not isinstance(event, dict) or not isinstance(event.get("kind"), str):
         raise InputError('an event must be an object with a "kind"')
-    kind, robot, shelf = event["kind"], event.get("robot"), event.get("shelf")
+    kind, robot, shelf = event["kind"], event.get("robot", NOBODY), event.get("shelf")
     has_robot = type(robot) is int and 0 <= robot < len(recording.robots)
     has_shelf = type(shelf) in (str, int)
     if kind in SHELF_EVENTS and not has_robot:
