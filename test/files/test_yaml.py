@@ -26,6 +26,12 @@ def test_own_keys_win_over_merged_ones():
     assert bare(root)[2] == {"x": "3", "y": "1", "z": "2"}
 
 
+def test_a_title_is_skipped_with_a_warning(caplog):
+    root = parse_yaml("a.yaml", "\nHall 2, as of 12:30\n\n# Note\nseed: 1\n")
+    assert bare(root) == {"seed": "1"} and root.value["seed"].where == "a.yaml:5"
+    assert "'Hall 2, as of 12:30' has no colon" in caplog.text
+
+
 def doubling_aliases(levels):
     lines = [f"a{n}: &a{n} [*a{n - 1}, *a{n - 1}]" for n in range(1, levels)]
     return "\n".join(["a0: &a0 [x, x]", *lines])

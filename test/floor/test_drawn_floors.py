@@ -56,7 +56,7 @@ def test_an_empty_margin_is_floor_only_inside_corner_marks_or_rulers(caplog):
         ("P....\n....\n....\n", r"f:1: .*cell \[4, 0\] sticks out"),
         ("P...\n..#.\n", r"f:2: cell \[2, 1\] has the unknown symbol '#'"),
         ("PxyP....\n........\n", r"f:1: cell \[1, 0\] has the unknown symbol 'x'"),
-        ("xxxx\nP...\n", r"f:1: cell \[0, 0\]"),
+        ("xyxy\nP...\n", r"f:1: cell \[0, 0\]"),
         ("P,.,.\n.,,.\n", r"f:2: cell \[1, 1\] is empty"),
         ("P,.,.\n.,.\n.,.,.\n", r"f:2: .*cell \[2, 1\] is missing"),
         ("P,.\n.,wall\n", r"cell \[1, 1\] has the unknown symbol 'wall'"),

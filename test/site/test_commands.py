@@ -3,15 +3,19 @@ import os
 import signal
 import subprocess
 import sys
+from contextlib import closing
 
 import pytest
 from support.command import COMMAND, run_command
+from support.driver_benches import Script
 from support.saving import save
+from support.vda5050_rig import Vda5050Rig
 
 from warehouse_fleet import __version__
 from warehouse_fleet.cli.main import main
 from warehouse_fleet.floor import read_floor
 from warehouse_fleet.floor.generate import generate_floor
+from warehouse_fleet.site import dump_site, load_site
 
 EVERY_HELP = """
 import contextlib, io, sys
@@ -110,9 +114,25 @@ def test_check_lists_where_the_robots_of_a_running_fleet_stand(tmp_path):
     ) as fleet:
         try:
             # The fleet answers a moment before its robots have reported.
-            rolls = (roll_call(config, 30) for _ in range(10))
+            rolls = (roll_call(config, 30) for _ in range(4))
             robots = next(robots for status, robots in rolls if status == 0)
             assert robots == [("007", True, [1, 2]), ("b", True, [5, 5])]
             assert roll_call(with_absent_robot, 30) == (1, [*robots, ("c", False, None)])
         finally:
             fleet.send_signal(signal.SIGINT)
+            try:
+                fleet.wait(30)
+            finally:
+                fleet.kill()
+
+
+def test_without_a_fleet_check_asks_the_vehicles_themselves(tmp_path):
+    site = load_site(save(tmp_path, "site.yaml", SITE))
+    with closing(Vda5050Rig(tmp_path, site, lambda site: Script())) as rig:
+        rig.stop_bridge()
+        rig.run_until(lambda: len(rig.truth) == 2)
+        config = save(tmp_path, "real.yaml", dump_site(rig.site))
+        result = run_command("check", config, "--robots", env=os.environ | {"ROS_DOMAIN_ID": "60"})
+    rows = [" ".join(line.split()[:5]) for line in result.stdout.splitlines()[-2:]]
+    assert (result.returncode, rows) == (0, ["007 yes [1, 2] X1Y2", "b yes [5, 5] X5Y5"])
+    assert "Warning: the floor has no charger" in result.stdout

@@ -64,6 +64,7 @@ def test_files_are_found_beside_the_config(config):
 def test_every_way_of_saving_gives_the_same_site(config, saving):
     expected = load_site(config)
     retyped = CONFIG.replace("cell_size: 1.25", "Cell-Size : 1,25").replace("kiva", "KIVA")
+    retyped = retyped.replace("[3, 0]", "[3; 0]")
     config.write_bytes(SAVINGS[saving](retyped))
     save(config.parent, "survey.csv", SAVINGS[saving]("Survey;;\n" + SURVEY.replace(",", " ; ")))
     assert load_site(config) == expected
@@ -114,6 +115,7 @@ def test_any_text_and_number_survive_a_dump(tmp_path_factory, text, number):
         ("0043", "00+43", ":13: .*MQTT topic"),
         ("localhost", "''", ":19: vda5050.broker.host is missing"),
         ("stock:", "battery: {charge_to: 0.2}\nstock:", ":17: battery needs"),
+        ("survey.csv", "absent.csv", ":8: there is no file .*absent.csv"),
         ("  survey:", "  rows: 3\n  survey:", ":3: floor takes exactly one of"),
     ],
 )

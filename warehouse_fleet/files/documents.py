@@ -6,6 +6,7 @@ or a truth value.
 
 from __future__ import annotations
 
+import logging
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -30,7 +31,10 @@ _NULLS = ("", "~", "null")
 _TRUTH = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(
     ("false", "no", "off", "0"), False
 )
+_TITLE = re.compile(r"\s*?^(\w(?:[^:\n]|:\S)*)\n(?=(?:\s|#.*\n)*^[\w -]+:\s)", re.M)
+"""A first line of plain words above the keys, which YAML itself would refuse."""
 _Value = TypeVar("_Value")
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -112,6 +116,9 @@ def read_yaml(path: str | Path) -> Node:
 
 
 def parse_yaml(path: str, text: str) -> Node:
+    if title := _TITLE.match(text[:4096]):
+        _log.warning("%s: %s has no colon, so it is taken for a title", path, quote(title[1]))
+        text = text[: title.start(1)] + text[title.end(1) :]
     try:
         return _Composer(path, yaml.parse(text, Loader=_LOADER)).document()
     except yaml.MarkedYAMLError as error:

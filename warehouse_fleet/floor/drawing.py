@@ -91,6 +91,9 @@ def _is_title(cells: Sequence[str]) -> bool:
 def _drop_titles(rows: list[DrawnRow]) -> list[DrawnRow]:
     titles = 0
     while titles < min(len(rows) - 1, _MAX_TITLE_LINES) and _is_title(rows[titles].cells):
+        words, last = str(rows[titles].cells).split(), str(rows[-1].cells).strip()
+        if len(words) == 1 and len(words[0]) == len(last):
+            break  # As wide as the floor: it may be a row in symbols that are not ours.
         titles += 1
     return rows[titles:]
 

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Annotated, NamedTuple
 
-from warehouse_fleet.files import Node
+from warehouse_fleet.files import Node, printable
 from warehouse_fleet.floor import Floor, read_floor, thesis_floor
 from warehouse_fleet.floor.drawing import parse_floor
 from warehouse_fleet.floor.grid import CHARGER, LANE, PICKER, SHELF, WALL
@@ -73,10 +74,20 @@ def read_floor_section(reader: ValueReader, node: Node, cell_size: float) -> Sit
     if origin is not None:  # A scan sees into corners and racks that no robot can enter.
         floor = without_pockets(floor, keep=PICKER + CHARGER + SHELF)
 
-    sightings = read_survey(settings.survey) if settings.survey else []
+    sightings = (
+        read_survey(_existing(settings.survey, entries["survey"])) if settings.survey else []
+    )
     for code, position in settings.codes.items():
         sightings.append(Sighting(code, *position, entries["codes"].entries("codes")[code].where))
     return SiteFloor(with_survey(floor, sightings) if sightings else floor, where, origin)
+
+
+def _existing(path: str, node: Node) -> str:
+    """The path as messages show it: short, if it lies in the working folder."""
+    path = path.removeprefix(os.path.join(os.getcwd(), ""))
+    if not os.path.exists(path):
+        raise node.error(f"there is no file {printable(path)}")
+    return path
 
 
 def _drawn(
@@ -87,11 +98,12 @@ def _drawn(
     if settings.text:
         path, _, line = entries["text"].where.rpartition(":")
         return SiteFloor(parse_floor(path, settings.text, int(line) + 1), entries["text"].where)
-    if settings.file and is_nav2_map(settings.file):
-        floor, origin = read_nav2_map(settings.file, cell_size)
-        return SiteFloor(floor, settings.file, origin)
     if settings.file:
-        return SiteFloor(read_floor(settings.file), settings.file)
+        path = _existing(settings.file, entries["file"])
+        if is_nav2_map(path):
+            floor, origin = read_nav2_map(path, cell_size)
+            return SiteFloor(floor, path, origin)
+        return SiteFloor(read_floor(path), path)
     if not (settings.rows and settings.cols):
         raise node.error("rows and cols go together")
     check_size(node.where, settings.cols, settings.rows)

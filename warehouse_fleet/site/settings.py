@@ -113,7 +113,7 @@ class PlannerSettings:
     count_turns: bool = True
     stall_seconds: Positive = 10.0
     """Others are routed around a robot that has been overdue for this long."""
-    person_radius: Count = 2
+    person_radius: Annotated[int, Rule(minimum=0, maximum=100)] = 2
     """In cells."""
 
 

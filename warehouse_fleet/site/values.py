@@ -30,6 +30,8 @@ def setting_names(settings: Any, prefix: str = "") -> Iterator[str]:
 
 def read_position(node: Node, name: str) -> tuple[int, int]:
     numbers = node.value
+    if isinstance(numbers, list) and len(numbers) == 1:  # As in `[3; 4]`.
+        numbers = numbers[0].value
     if isinstance(numbers, str):
         numbers = [Node(part, node.where) for part in re.findall(r"[^\s,;()\[\]]+", numbers)]
     if not isinstance(numbers, list) or len(numbers) != 2:
