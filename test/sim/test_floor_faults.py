@@ -80,6 +80,21 @@ def test_robot_near_a_faulty_one_is_held_until_that_knows_where_it_is(make_fleet
     assert fleet.finish(request) == ["done"]
 
 
+def test_new_planner_moves_nothing_while_a_robot_is_on_an_unknown_code(make_fleet):
+    fleet = make_fleet(LANES, {"lost": (4, 0), "other": (11, 0)})
+    fleet.body("lost").inject("unexpected-code", fleet.now)
+    fleet.send("lost", (6, 0))
+    fleet.run_until(lambda: fleet.body("lost").fault)
+    fleet.cut_off.add("lost")
+    fleet.planners.clear()
+    fleet.start_planner()
+    request = fleet.send("other", (0, 0))
+    fleet.run_for(30)
+    assert "lost" in fleet.alarm_subjects()
+    fleet.cut_off.clear()
+    assert fleet.finish(request) == ["done"]
+
+
 def test_missing_shelf_fails_its_request_and_alerts_the_operator(make_fleet):
     fleet = make_fleet(HALL, {"a": (0, 2)}, SHELVES)
     fleet.world.take_shelf(fleet.cell(SHELVES["A"]))

@@ -122,7 +122,9 @@ class Planner:
 
     def _may_move(self) -> bool:
         controls = self._roster.controls
-        return not controls.paused and not controls.awaited
+        # A robot that this planner has never seen on a known code could stand anywhere.
+        unplaced = any(not member.held for member in self._roster.troubled)
+        return not (controls.paused or controls.awaited or unplaced)
 
     def _whole_ledger(self) -> Ledger:
         replica = self._replica
@@ -171,6 +173,7 @@ class Planner:
             if (
                 shelf
                 and cell != NO_CELL
+                and self._site.floor.storable[cell]
                 and not layout.taken[cell]
                 and layout.policy.can_take(cell)
             ):
