@@ -64,7 +64,7 @@ def test_robots_show_heading_load_charge_and_faults():
         palette.PICKER: [[0.1, 2.1], [0.5, 2.1]],
         palette.TROUBLE: [[2.1, 0.1], [2.3, 0.1]],
     }
-    south, east = np.reshape(drawn(batches, "heading")[palette.BACKGROUND], (2, 3, 2))
+    south, east = np.reshape(drawn(batches, "heading")[palette.LOADED], (2, 3, 2))
     assert (south[0].tolist(), east[0].tolist()) == ([0.5, 2.16], [2.84, 0.5])
     (ax, ay), (bx, by) = east[1:] - east[0]
     assert ax * by - ay * bx > 0, "a triangle that faces down is not drawn from above"

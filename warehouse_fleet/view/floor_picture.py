@@ -59,6 +59,7 @@ LEGEND = {
     Tile.TROUBLE: "trouble",
 }
 WIDE_GLYPHS = {
+    Tile.SHELF: "::",
     Tile.CHARGER: "C ",
     Tile.PICKER: "P ",
     Tile.CLOSED: "><",

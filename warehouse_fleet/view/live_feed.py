@@ -111,10 +111,9 @@ class LiveFeed:
 
     def _extend_trail(self, state: RobotState, before: RobotState | None) -> None:
         moves, trail = self._trails.get(state.robot, (0, ()))
-        neighbours = self._site.floor.neighbours
         if before is None or NO_CELL in (before.cell, state.cell):
             cells: tuple[int, ...] = ()
-        elif state.cell in neighbours[before.cell]:
+        elif abs(state.cell - before.cell) in (1, self._site.floor.width):
             cells = (state.cell,)
         else:
             # A ledger holds only the newest state, so a quick robot skips cells of its route.

@@ -10,8 +10,8 @@ import yaml
 from warehouse_fleet.files import replacing
 from warehouse_fleet.site import Site, shipped_file
 
-CAMERA_DISTANCE = 1.6
-"""In lengths of the floor's longer side."""
+DISTANCE_PER_WIDTH, DISTANCE_PER_DEPTH = 1.3, 1.6
+"""How far off the camera must be to see all of the floor in a window that is wider than high."""
 
 
 def write_rviz_config(site: Site, out: Path) -> None:
@@ -20,9 +20,10 @@ def write_rviz_config(site: Site, out: Path) -> None:
     frame, manager = site.frame, config["Visualization Manager"]
     manager["Global Options"]["Fixed Frame"] = frame.name
     x, y = frame.point((frame.width - 1) / 2, (frame.height - 1) / 2)
+    distance = max(DISTANCE_PER_WIDTH * frame.width, DISTANCE_PER_DEPTH * frame.height)
     manager["Views"]["Current"] |= {
         "Focal Point": {"X": x, "Y": y, "Z": 0},
-        "Distance": CAMERA_DISTANCE * max(frame.width, frame.height) * frame.cell_size,
+        "Distance": distance * frame.cell_size,
         "Yaw": (frame.rotation - math.pi / 2) % math.tau,
     }
     with replacing(out) as stream:

@@ -1,7 +1,7 @@
 """The geometry of the rviz markers: few batches, each of one shape and colour.
 
 A function returns the same batches in the same order whatever the fleet does, some of them empty,
-so that its newest result alone describes the scene. Sizes are in cells until `_batch`.
+so that its newest result alone describes the scene. Lengths are in cells until they enter a `Batch`.
 """
 
 from __future__ import annotations
@@ -30,8 +30,9 @@ TILE: Size = (0.94, 0.94, 0.02)
 SHELF: Size = (0.74, 0.74, 0.5)
 SHELF_HEIGHT = 0.55
 LIFT = 0.15
-BODY: Size = (0.84, 0.84, 0.22)
-GAUGE_HEIGHT = 1.02
+BODY: Size = (0.92, 0.92, 0.22)
+ABOVE_SHELVES = 1.0
+"""Heading and charge float there, so that they show while a robot is under a shelf."""
 FEWEST_FOR_TOP_DEMAND = 3
 ROBOT_COLOURS = {
     Activity.EMPTY: palette.ROBOT,
@@ -40,7 +41,9 @@ ROBOT_COLOURS = {
     Activity.FAULT: palette.TROUBLE,
     Activity.SILENT: palette.CLOSED,
 }
-# Ahead and to the left, anticlockwise so that it faces up.
+# Triangles run anticlockwise as seen from above, so that they face up.
+SQUARE = np.array([(0, 0), (0, 1), (1, 1), (0, 0), (1, 1), (1, 0)])
+# Ahead and to the left.
 ARROW = np.array([(0.34, 0.0), (-0.14, 0.22), (-0.14, -0.22)])
 
 
@@ -75,10 +78,9 @@ class Shapes:
 
     def floor(self) -> list[Batch]:
         floor = self._floor
-        middle = [((floor.width - 1) / 2, (floor.height - 1) / 2)]
-        slab = (floor.width, floor.height, 0.04)
+        corners = SQUARE * (floor.width, floor.height) - 0.5
         return [
-            self._batch("floor", Shape.CUBES, palette.FLOOR, slab, middle, -0.03),
+            self._triangles("floor", palette.FLOOR, corners, -0.02),
             self._cubes("floor", palette.LANE, TILE, floor.cells(LANE), 0),
             self._cubes("walls", palette.WALL, (1, 1, 0.6), self._wall_faces(), 0.3),
             self._cubes("pickers", palette.PICKER, TILE, floor.pickers, 0),
@@ -135,22 +137,20 @@ class Shapes:
             self._batch("load", Shape.CUBES, colour, SHELF, places[looks.loads == i], carried)
             for i, colour in enumerate(palette.DEMAND)
         ]
-        return [*bodies, *loads, self._arrows(looks, poses), *self._gauges(looks, places)]
+        return [*bodies, *loads, self._arrows(poses), *self._gauges(looks, places)]
 
     def _demand_levels(self, requests: Collection[int]) -> NDArray[np.int_]:
         """Indices into `palette.DEMAND`. Demand has a long tail, so the scale is logarithmic."""
         shares = np.log1p(np.array(requests, dtype=float)) / math.log1p(self._most_requests)
         return np.ceil(np.minimum(shares, 1) * (len(palette.DEMAND) - 1)).astype(int)
 
-    def _arrows(self, looks: Looks, poses: Poses) -> Batch:
+    def _arrows(self, poses: Poses) -> Batch:
         angles = poses[:, 2:] * (math.pi / 2)
         cos, sin = np.cos(angles), np.sin(angles)
         columns = poses[:, :1] + ARROW[:, 0] * cos + ARROW[:, 1] * sin
         rows = poses[:, 1:2] + ARROW[:, 0] * sin - ARROW[:, 1] * cos
-        heights = np.repeat(np.where(looks.loads < 0, 0.29, 0.96), len(ARROW))
         corners = np.column_stack((columns.ravel(), rows.ravel()))
-        points = self._metres(corners, heights)
-        return Batch("heading", Shape.TRIANGLES, palette.BACKGROUND, (1, 1, 1), points)
+        return self._triangles("heading", palette.LOADED, corners, ABOVE_SHELVES)
 
     def _gauges(self, looks: Looks, places: Points) -> list[Batch]:
         """A bar along each robot's near edge, as long as its charge."""
@@ -158,7 +158,7 @@ class Shapes:
         ends[:, 1, 0] += 0.8 * np.maximum(looks.charges, 0.05)
         low = looks.charges < self._battery.charge_below
         return [
-            self._lines("charge", colour, 0.08, ends[chosen].reshape(-1, 2), GAUGE_HEIGHT)
+            self._lines("charge", colour, 0.08, ends[chosen].reshape(-1, 2), ABOVE_SHELVES)
             for colour, chosen in ((palette.PICKER, ~low), (palette.TROUBLE, low))
         ]
 
@@ -179,27 +179,30 @@ class Shapes:
     ) -> Batch:
         return self._batch(namespace, Shape.LINES, colour, (width, 0, 0), ends, height)
 
+    def _triangles(self, namespace: str, colour: str, corners: Points, height: float) -> Batch:
+        return Batch(namespace, Shape.TRIANGLES, colour, (1, 1, 1), self._metres(corners, height))
+
     def _batch(
         self,
         namespace: str,
         shape: Shape,
         colour: str,
         size: Size,
-        places: ArrayLike,
+        places: Points,
         height: float,
     ) -> Batch:
         x, y, z = (side * self._cell_size for side in size)
-        return Batch(namespace, shape, colour, (x, y, z), self._metres(np.asarray(places), height))
+        return Batch(namespace, shape, colour, (x, y, z), self._metres(places, height))
 
     def _places(self, cells: ArrayLike) -> Points:
         rows, columns = np.divmod(np.asarray(cells, dtype=int), self._floor.width)
         return np.column_stack((columns, rows)).astype(float)
 
-    def _metres(self, places: Points, heights: ArrayLike) -> Points:
+    def _metres(self, places: Points, height: float) -> Points:
         points = np.empty((len(places), 3))
         points[:, 0] = places[:, 0] + 0.5
         points[:, 1] = self._floor.height - 0.5 - places[:, 1]
-        points[:, 2] = heights
+        points[:, 2] = height
         return points * self._cell_size
 
 

@@ -28,7 +28,10 @@ class Camera {
 
   // The size of a cell, in CSS pixels, at which the whole floor shows.
   get fittingScale() {
-    const room = Math.min((this.width - 40) / this.scene.width, (this.height - 12) / this.scene.height);
+    const room = Math.min(
+      (this.width - 40) / this.scene.width,
+      (this.height - 12) / this.scene.height,
+    );
     return clamp(room > 6 ? Math.floor(room) : room, 0.05, 72);
   }
 
@@ -62,9 +65,16 @@ class Camera {
 
   // Centres on a cell if it has come near the edge of the view or left it.
   keepInView(x, y) {
-    const [screenX, screenY] = [this.left + (x + 0.5) * this.scale, this.top + (y + 0.5) * this.scale];
+    const [screenX, screenY] = [
+      this.left + (x + 0.5) * this.scale,
+      this.top + (y + 0.5) * this.scale,
+    ];
     const margin = Math.min(40, this.width / 4, this.height / 4);
-    const inside = screenX > margin && screenY > margin && screenX < this.width - margin && screenY < this.height - margin;
+    const inside =
+      screenX > margin &&
+      screenY > margin &&
+      screenX < this.width - margin &&
+      screenY < this.height - margin;
     if (!inside && !this.fitted) this.centre(x + 0.5, y + 0.5);
   }
 
@@ -100,6 +110,7 @@ class Camera {
   }
 
   release(event) {
-    if (this.pointers.delete(event.pointerId) && this.travelled <= CLICK_SLACK) this.onClick(this.point(event));
+    if (this.pointers.delete(event.pointerId) && this.travelled <= CLICK_SLACK)
+      this.onClick(this.point(event));
   }
 }

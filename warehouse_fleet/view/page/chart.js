@@ -25,7 +25,11 @@ function drawChart(canvas, { series, span, cursor }) {
     pen.fillRect(0, Math.round(height * (1 - share)), width, 1);
     pen.fillStyle = quiet;
     const value = ceiling * share;
-    pen.fillText(value < 1000 ? count(value) : `${count(value / 1000)}k`, -6, height * (1 - share) + 4);
+    pen.fillText(
+      value < 1000 ? count(value) : `${count(value / 1000)}k`,
+      -6,
+      height * (1 - share) + 4,
+    );
   }
   pen.fillText(span[1], width, height + 14);
   pen.textAlign = "left";

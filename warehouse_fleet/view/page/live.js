@@ -32,7 +32,8 @@ class LiveFleet {
     const { scene } = this;
     Object.assign(this.facts, facts);
     for (const name of ["closed", "people", "keptClear"]) {
-      if (name in facts) [scene[name], scene.layoutVersion] = [facts[name], scene.layoutVersion + 1];
+      if (name in facts)
+        [scene[name], scene.layoutVersion] = [facts[name], scene.layoutVersion + 1];
     }
     if (traffic) {
       for (const [cell, visits] of traffic) scene.traffic[cell] = visits;
@@ -42,7 +43,9 @@ class LiveFleet {
     if (robots) this.receiveRobots(robots);
     for (const robot of scene.robots) {
       if (robot.shelf?.robot === robot) robot.shelf.robot = null;
-      robot.shelf = robot.load ? (this.shelves.get(robot.load) ?? { id: robot.load, requests: 0 }) : null;
+      robot.shelf = robot.load
+        ? (this.shelves.get(robot.load) ?? { id: robot.load, requests: 0 })
+        : null;
       if (robot.shelf) robot.shelf.robot = robot;
     }
   }
@@ -55,7 +58,10 @@ class LiveFleet {
       else this.shelves.delete(id);
     }
     this.scene.shelves = [...this.shelves.values()];
-    this.scene.mostRequests = this.scene.shelves.reduce((most, shelf) => Math.max(most, shelf.requests), 0);
+    this.scene.mostRequests = this.scene.shelves.reduce(
+      (most, shelf) => Math.max(most, shelf.requests),
+      0,
+    );
     this.scene.layoutVersion++;
   }
 
@@ -85,7 +91,8 @@ class LiveFleet {
     if (unbroken && known) {
       robot.ahead.push(...trail.slice(-newMoves));
       const [first] = robot.ahead;
-      const distance = Math.hypot(scene.x(first) - robot.x, scene.y(first) - robot.y) + robot.ahead.length - 1;
+      const distance =
+        Math.hypot(scene.x(first) - robot.x, scene.y(first) - robot.y) + robot.ahead.length - 1;
       robot.pace = distance / Math.max(this.facts.glide, SHORTEST_GLIDE);
     } else {
       robot.ahead = [];
@@ -126,11 +133,20 @@ class LiveFleet {
     // Routes and states travel apart, so a route may begin a cell or two behind the robot.
     const passed = robot.cells.slice(0, 4).indexOf(robot.cell) + 1;
     const rest = passed ? robot.cells.slice(passed) : [];
-    return { cells: [...robot.ahead, ...rest].slice(0, limit), released: robot.ahead.length + Math.max(0, robot.released - passed) };
+    return {
+      cells: [...robot.ahead, ...rest].slice(0, limit),
+      released: robot.ahead.length + Math.max(0, robot.released - passed),
+    };
   }
 
   figures() {
-    return [["Time", duration(this.facts.time)], ...this.facts.figures.map(([name, value]) => [name, typeof value === "number" ? count(value) : value])];
+    return [
+      ["Time", duration(this.facts.time)],
+      ...this.facts.figures.map(([name, value]) => [
+        name,
+        typeof value === "number" ? count(value) : value,
+      ]),
+    ];
   }
 
   throughput() {

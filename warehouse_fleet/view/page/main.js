@@ -3,7 +3,12 @@
 const PANEL_MILLISECONDS = 120;
 const SPEEDS = [0.5, 1, 2, 5, 10, 20, 50, 100, 500, 2000];
 const HINT = "Click a robot, a shelf or a cell.";
-const LAYER_KEYS = new Map([["h", "traffic"], ["p", "paths"], ["l", "labels"], ["k", "keptClear"]]);
+const LAYER_KEYS = new Map([
+  ["h", "traffic"],
+  ["p", "paths"],
+  ["l", "labels"],
+  ["k", "keptClear"],
+]);
 
 class App {
   constructor() {
@@ -20,7 +25,10 @@ class App {
     setText("title", DATA.title);
     if (!DATA.run) {
       setBadge("Connecting");
-      return followFleet((fleet) => this.showLive(fleet), () => this.showLost());
+      return followFleet(
+        (fleet) => this.showLive(fleet),
+        () => this.showLost(),
+      );
     }
     this.show(await Replay.load(DATA.run));
     this.bindTransport();
@@ -81,7 +89,10 @@ class App {
   }
 
   thingAt(point) {
-    return this.source.scene.thingAt(...this.camera.toCells(...point), Math.max(0.45, 5 / this.camera.scale));
+    return this.source.scene.thingAt(
+      ...this.camera.toCells(...point),
+      Math.max(0.45, 5 / this.camera.scale),
+    );
   }
 
   select(thing, hint = HINT) {
@@ -110,13 +121,17 @@ class App {
   }
 
   bindControls() {
-    for (const layer of Object.keys(this.layers)) byId(`layer-${layer}`).onclick = () => this.toggle(layer);
+    for (const layer of Object.keys(this.layers))
+      byId(`layer-${layer}`).onclick = () => this.toggle(layer);
     byId("zoom-in").onclick = () => this.camera.zoom(1.5);
     byId("zoom-out").onclick = () => this.camera.zoom(1 / 1.5);
     byId("zoom-fit").onclick = () => this.camera.fit();
     byId("find").oninput = ({ target }) => {
       const words = target.value.trim();
-      this.select(words ? this.source.scene.find(words) : null, words ? `No robot or shelf is called ${words}.` : HINT);
+      this.select(
+        words ? this.source.scene.find(words) : null,
+        words ? `No robot or shelf is called ${words}.` : HINT,
+      );
     };
     // Rows are rebuilt too often for a whole click to land on one.
     document.querySelector("aside").onpointerdown = ({ target }) => {
@@ -151,13 +166,16 @@ class App {
 
   bindTransport() {
     const { end, continuous } = this.source;
-    const unit = (speed) => (continuous ? `${speed}×` : `${count(speed)} tick${speed === 1 ? "" : "s"}/s`);
+    const unit = (speed) =>
+      continuous ? `${speed}×` : `${count(speed)} tick${speed === 1 ? "" : "s"}/s`;
     byId("speed").append(...SPEEDS.map((speed) => new Option(unit(speed), speed)));
     byId("speed").value = end < 60 ? 2 : end < 1000 ? 5 : 10;
     byId("play").onclick = () => this.play(!this.playing);
     byId("scrub").max = end;
-    byId("scrub").oninput = ({ target }) => this.pauseAt(continuous ? target.valueAsNumber : Math.round(target.valueAsNumber));
-    byId("chart").onclick = (event) => this.pauseAt(Math.round(chartShare(event.target, event) * end));
+    byId("scrub").oninput = ({ target }) =>
+      this.pauseAt(continuous ? target.valueAsNumber : Math.round(target.valueAsNumber));
+    byId("chart").onclick = (event) =>
+      this.pauseAt(Math.round(chartShare(event.target, event) * end));
   }
 
   play(playing) {

@@ -2,7 +2,15 @@
 
 const LISTED_EVENTS = 12;
 const LISTED_BATTERIES = 40;
-const CELL_NAMES = { ".": "Storage", "*": "Storage", "@": "Wall", P: "Picker", C: "Charger", "-": "Lane", e: "Errand goal" };
+const CELL_NAMES = {
+  ".": "Storage",
+  "*": "Storage",
+  "@": "Wall",
+  P: "Picker",
+  C: "Charger",
+  "-": "Lane",
+  e: "Errand goal",
+};
 const EVENT_WORDS = new Map([
   ["receive", "received"],
   ["lift", "lifted"],
@@ -37,30 +45,38 @@ function setList(id, items, render) {
 }
 
 function setTerms(id, pairs) {
-  setList(id, pairs, ([term, value]) => make("div", "", make("dt", "", term), make("dd", "", value)));
+  setList(id, pairs, ([term, value]) =>
+    make("div", "", make("dt", "", term), make("dd", "", value)),
+  );
 }
 
 // A row may name a robot or a shelf, which a click on it selects.
 function setRows(id, rows, whenEmpty) {
-  setList(id, rows.length ? rows : [{ tone: "quiet", body: whenEmpty }], ({ tone, lead, body, gauge, tag, ...links }) => {
-    const row = make("li", tone);
-    if (lead !== undefined) row.append(make("span", "lead", lead));
-    if (body !== undefined) row.append(make("span", "body", body));
-    if (gauge !== undefined) {
-      const level = make("i");
-      level.style.width = `${gauge}%`;
-      row.append(make("span", "gauge", level));
-    }
-    if (tag) row.append(make("span", "tag", tag));
-    for (const kind of ["robot", "shelf"]) if (links[kind]) row.dataset[kind] = links[kind];
-    return row;
-  });
+  setList(
+    id,
+    rows.length ? rows : [{ tone: "quiet", body: whenEmpty }],
+    ({ tone, lead, body, gauge, tag, ...links }) => {
+      const row = make("li", tone);
+      if (lead !== undefined) row.append(make("span", "lead", lead));
+      if (body !== undefined) row.append(make("span", "body", body));
+      if (gauge !== undefined) {
+        const level = make("i");
+        level.style.width = `${gauge}%`;
+        row.append(make("span", "gauge", level));
+      }
+      if (tag) row.append(make("span", "tag", tag));
+      for (const kind of ["robot", "shelf"]) if (links[kind]) row.dataset[kind] = links[kind];
+      return row;
+    },
+  );
 }
 
 function setSwatches(id, entries) {
   setList(id, entries, ([name, shape, colours]) => {
     const swatch = make("span", `swatch ${shape}`);
-    swatch.style.background = Array.isArray(colours) ? `linear-gradient(to right, ${colours})` : colours;
+    swatch.style.background = Array.isArray(colours)
+      ? `linear-gradient(to right, ${colours})`
+      : colours;
     return make("li", "", swatch, name);
   });
 }
@@ -85,11 +101,18 @@ function factsOf(source, { robot, shelf, cell }) {
   if (robot) return source.robotFacts(robot);
   if (shelf) {
     const stands = shelf.cell === NO_CELL ? "outside the warehouse" : scene.label(shelf.cell);
-    return [["Place", shelf.robot ? `on ${titled("robot", shelf.robot)}` : stands], ...source.shelfFacts(shelf)];
+    return [
+      ["Place", shelf.robot ? `on ${titled("robot", shelf.robot)}` : stands],
+      ...source.shelfFacts(shelf),
+    ];
   }
   if (cell === undefined) return [];
-  const kind = (CELL_NAMES[scene.symbols[cell]] ?? "Free") + (scene.closed.includes(cell) ? ", closed" : "");
-  return [["Kind", kind], ["Robot visits", count(scene.traffic[cell])]];
+  const kind =
+    (CELL_NAMES[scene.symbols[cell]] ?? "Free") + (scene.closed.includes(cell) ? ", closed" : "");
+  return [
+    ["Kind", kind],
+    ["Robot visits", count(scene.traffic[cell])],
+  ];
 }
 
 function showLegend({ scene, fixtures }, layers) {
@@ -112,7 +135,10 @@ function showLegend({ scene, fixtures }, layers) {
     [!DATA.run && layers.paths, "Released", "stroke", COLOURS.released],
     [!DATA.run && layers.paths, "Planned", "stroke", COLOURS.planned],
   ];
-  setSwatches("legend", entries.filter(([shown]) => shown).map((entry) => entry.slice(1)));
+  setSwatches(
+    "legend",
+    entries.filter(([shown]) => shown).map((entry) => entry.slice(1)),
+  );
 }
 
 function showCommonPanels(source, selection, hint) {
@@ -126,19 +152,30 @@ function showCommonPanels(source, selection, hint) {
   const throughput = source.throughput();
   setText("chart-unit", throughput.unit);
   drawChart(byId("chart"), throughput);
-  setSwatches("chart-legend", throughput.series.map(({ name }, i) => [name, "stroke", SERIES_COLOURS[i]]));
+  setSwatches(
+    "chart-legend",
+    throughput.series.map(({ name }, i) => [name, "stroke", SERIES_COLOURS[i]]),
+  );
 }
 
 function showReplayPanels(replay, selection) {
-  setText("clock", `${replay.continuous ? "" : "tick "}${replay.stamp(replay.time)} / ${replay.stamp(replay.end)}`);
-  setText("event-scope", selection.robot ? "of this robot" : selection.shelf ? "of this shelf" : "newest first");
-  const rows = replay.recentEvents(selection, LISTED_EVENTS).map(({ tick, kind, robot, shelf, cell }) => ({
-    lead: replay.stamp(replay.times[tick]),
-    body: [robot?.id, EVENT_WORDS.get(kind) ?? kind, shelf?.id].filter(Boolean).join(" "),
-    tag: robot && replay.scene.label(cell),
-    robot: robot?.id,
-    shelf: shelf?.id,
-  }));
+  setText(
+    "clock",
+    `${replay.continuous ? "" : "tick "}${replay.stamp(replay.time)} / ${replay.stamp(replay.end)}`,
+  );
+  setText(
+    "event-scope",
+    selection.robot ? "of this robot" : selection.shelf ? "of this shelf" : "newest first",
+  );
+  const rows = replay
+    .recentEvents(selection, LISTED_EVENTS)
+    .map(({ tick, kind, robot, shelf, cell }) => ({
+      lead: replay.stamp(replay.times[tick]),
+      body: [robot?.id, EVENT_WORDS.get(kind) ?? kind, shelf?.id].filter(Boolean).join(" "),
+      tag: robot && replay.scene.label(cell),
+      robot: robot?.id,
+      shelf: shelf?.id,
+    }));
   setRows("events", rows, "None yet");
 }
 
@@ -156,7 +193,14 @@ function showLivePanels({ scene, facts }) {
   setRows("requests", facts.requests, "None");
   const emptiest = [...scene.robots].sort((a, b) => a.charge - b.charge).slice(0, LISTED_BATTERIES);
   const batteries = emptiest.map(({ id, charge, activity }) => ({
-    tone: activity === "charging" ? "busy" : charge <= facts.reserve ? "trouble" : charge < facts.chargeBelow ? "warning" : "",
+    tone:
+      activity === "charging"
+        ? "busy"
+        : charge <= facts.reserve
+          ? "trouble"
+          : charge < facts.chargeBelow
+            ? "warning"
+            : "",
     lead: id,
     gauge: charge,
     tag: activity === "charging" ? `↑ ${charge}%` : `${charge}%`,

@@ -19,7 +19,8 @@ async function unpack(text) {
   const planes = new Uint8Array(await new Response(stream).arrayBuffer());
   const values = new Int32Array(planes.length / 4);
   for (let i = 0, n = values.length; i < n; i++) {
-    const zigzag = planes[i] | (planes[n + i] << 8) | (planes[2 * n + i] << 16) | (planes[3 * n + i] << 24);
+    const zigzag =
+      planes[i] | (planes[n + i] << 8) | (planes[2 * n + i] << 16) | (planes[3 * n + i] << 24);
     values[i] = (zigzag >>> 1) ^ -(zigzag & 1);
   }
   return values;
@@ -52,7 +53,9 @@ class Replay {
     this.scene = new Scene(run.floor);
     this.scene.goals = columns.goals;
     this.continuous = columns.tickMilliseconds.length > 0;
-    const lengths = this.continuous ? columns.tickMilliseconds : new Int32Array(run.ticks).fill(1000);
+    const lengths = this.continuous
+      ? columns.tickMilliseconds
+      : new Int32Array(run.ticks).fill(1000);
     this.times = new Float64Array(run.ticks + 1);
     this.times.set(lengths, 1);
     this.times = accumulate(this.times).map((milliseconds) => milliseconds / 1000);
@@ -72,7 +75,19 @@ class Replay {
       const ticks = moveTicks.subarray(first, last);
       const cells = accumulate(moveSteps.subarray(first, last), starts[index]);
       first = last;
-      return { id, index, start: starts[index], ticks, cells, made: 0, x: 0, y: 0, angle: 0, activity: "empty", shelf: null };
+      return {
+        id,
+        index,
+        start: starts[index],
+        ticks,
+        cells,
+        made: 0,
+        x: 0,
+        y: 0,
+        angle: 0,
+        activity: "empty",
+        shelf: null,
+      };
     });
     for (let i = 0; i < moveSteps.length; i++) this.scene.traffic[moveSteps[i]]++;
   }
@@ -80,7 +95,12 @@ class Replay {
   // Plays every event once, noting the shelf's place before each, so that seeking can undo it.
   loadEvents(run, { shelfCells, eventGaps, eventKinds, eventRobots, eventShelves }) {
     const { scene } = this;
-    scene.shelves = run.shelves.map((id, index) => ({ id, cell: shelfCells[index] ?? NO_CELL, robot: null, requests: 0 }));
+    scene.shelves = run.shelves.map((id, index) => ({
+      id,
+      cell: shelfCells[index] ?? NO_CELL,
+      robot: null,
+      requests: 0,
+    }));
     this.eventTicks = accumulate(eventGaps);
     this.totals = new Map(run.kinds.map((kind) => [kind, 0]));
     this.events = Array.from(this.eventTicks, (tick, index) => {
@@ -88,7 +108,15 @@ class Replay {
       const shelf = scene.shelves[eventShelves[index]] ?? null;
       const cell = robot ? this.cellAfter(robot, countUpTo(robot.ticks, tick)) : NO_CELL;
       const kind = run.kinds[eventKinds[index]];
-      const event = { tick, kind, robot, shelf, cell, oldCell: shelf?.cell, oldRobot: shelf?.robot };
+      const event = {
+        tick,
+        kind,
+        robot,
+        shelf,
+        cell,
+        oldCell: shelf?.cell,
+        oldRobot: shelf?.robot,
+      };
       this.apply(event);
       return event;
     });
@@ -123,9 +151,11 @@ class Replay {
 
   // A trace holds arrivals only. The closer ones follow each other at the pace of driving.
   usualMoveTime() {
-    const gaps = this.scene.robots.slice(0, 50).flatMap(({ ticks }) =>
-      Array.from(ticks.subarray(1, 200), (tick, i) => this.times[tick] - this.times[ticks[i]]),
-    );
+    const gaps = this.scene.robots
+      .slice(0, 50)
+      .flatMap(({ ticks }) =>
+        Array.from(ticks.subarray(1, 200), (tick, i) => this.times[tick] - this.times[ticks[i]]),
+      );
     return gaps.sort((a, b) => a - b)[gaps.length >> 2] || 1;
   }
 
@@ -168,7 +198,8 @@ class Replay {
   ticksOfEvents() {
     if (!this.ticksByRobot) {
       this.ticksByRobot = this.scene.robots.map(() => []);
-      for (const { robot, tick } of this.events) if (robot) this.ticksByRobot[robot.index].push(tick);
+      for (const { robot, tick } of this.events)
+        if (robot) this.ticksByRobot[robot.index].push(tick);
     }
     return this.ticksByRobot;
   }
@@ -176,12 +207,18 @@ class Replay {
   binThroughput() {
     // Bins that hold only a few events each would show noise.
     const counted = this.events.filter(({ kind }) => COUNTED_EVENTS.has(kind));
-    const bins = clamp(Math.floor(Math.min(this.end / 12, 1.2 * Math.sqrt(counted.length))), 2, CHART_BINS);
+    const bins = clamp(
+      Math.floor(Math.min(this.end / 12, 1.2 * Math.sqrt(counted.length))),
+      2,
+      CHART_BINS,
+    );
     const perEvent = (this.continuous ? 60 : 100) / ((this.end || 1) / bins);
     const rates = new Map();
     for (const { kind, tick } of counted) {
       if (!rates.has(kind)) rates.set(kind, new Float64Array(bins));
-      rates.get(kind)[Math.min(bins - 1, Math.floor((this.times[tick] / (this.end || 1)) * bins))] += perEvent;
+      rates.get(kind)[
+        Math.min(bins - 1, Math.floor((this.times[tick] / (this.end || 1)) * bins))
+      ] += perEvent;
     }
     return [...rates].map(([kind, values]) => ({ name: COUNTED_EVENTS.get(kind), values }));
   }
@@ -203,8 +240,14 @@ class Replay {
     const { robots, shelves } = this.scene;
     const figures = [["Moves", robots.reduce((sum, robot) => sum + robot.made, 0)]];
     if (shelves.length) {
-      figures.push(["Loaded robots", robots.reduce((sum, robot) => sum + (robot.shelf !== null), 0)]);
-      figures.push(["Shelves stored", shelves.reduce((sum, shelf) => sum + (shelf.cell !== NO_CELL), 0)]);
+      figures.push([
+        "Loaded robots",
+        robots.reduce((sum, robot) => sum + (robot.shelf !== null), 0),
+      ]);
+      figures.push([
+        "Shelves stored",
+        shelves.reduce((sum, shelf) => sum + (shelf.cell !== NO_CELL), 0),
+      ]);
     }
     for (const [kind, name] of COUNTED_EVENTS) {
       if (this.totals.has(kind)) figures.push([name, this.totals.get(kind)]);

@@ -41,7 +41,9 @@ class Scene {
 
   // From 0 to 1. Demand has a long tail, so the scale is logarithmic.
   demand(shelf) {
-    return shelf.requests && Math.log1p(shelf.requests) / Math.log1p(Math.max(this.mostRequests, 3));
+    return (
+      shelf.requests && Math.log1p(shelf.requests) / Math.log1p(Math.max(this.mostRequests, 3))
+    );
   }
 
   // The robot or shelf at a point given in cells. `reach` widens robots too small to hit.
@@ -61,7 +63,10 @@ class Scene {
   // An exact id wins over one that merely contains the words.
   find(words) {
     const lower = words.toLowerCase();
-    const tests = [(thing) => thing.id === words, (thing) => thing.id.toLowerCase().includes(lower)];
+    const tests = [
+      (thing) => thing.id === words,
+      (thing) => thing.id.toLowerCase().includes(lower),
+    ];
     for (const matches of tests) {
       const robot = this.robots.find(matches);
       if (robot) return { robot };

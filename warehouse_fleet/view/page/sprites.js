@@ -61,7 +61,11 @@ const FIXTURE_PAINTERS = {
   C(pen) {
     fillRounded(pen, COLOURS.charger, 0.47, 0.14);
     fillRounded(pen, "#2f2852", 0.41, 0.09);
-    fillPolygon(pen, COLOURS.charger, [0.08, -0.3, -0.17, 0.05, -0.02, 0.05, -0.08, 0.3, 0.17, -0.05, 0.02, -0.05]);
+    fillPolygon(
+      pen,
+      COLOURS.charger,
+      [0.08, -0.3, -0.17, 0.05, -0.02, 0.05, -0.08, 0.3, 0.17, -0.05, 0.02, -0.05],
+    );
   },
   closed(pen) {
     fillRounded(pen, `${COLOURS.closed}66`, 0.48, 0.06);
@@ -128,16 +132,25 @@ class Sprites {
   // `level` is the demand for the robot's load, or null if it carries nothing.
   robot(activity, angle, level) {
     if (this.size < DETAILED_CELL) {
-      return this.painted.get(activity) ?? this.paint(activity, (pen) => paintSmallRobot(pen, ROBOT_COLOURS[activity]));
+      return (
+        this.painted.get(activity) ??
+        this.paint(activity, (pen) => paintSmallRobot(pen, ROBOT_COLOURS[activity]))
+      );
     }
     const step = (2 * Math.PI) / SPRITE_ANGLES;
     const steps = ((Math.round(angle / step) % SPRITE_ANGLES) + SPRITE_ANGLES) % SPRITE_ANGLES;
     const key = `${activity} ${steps} ${level}`;
-    return this.painted.get(key) ?? this.paint(key, (pen) => paintRobot(pen, ROBOT_COLOURS[activity], steps * step, level));
+    return (
+      this.painted.get(key) ??
+      this.paint(key, (pen) => paintRobot(pen, ROBOT_COLOURS[activity], steps * step, level))
+    );
   }
 
   paint(key, painter) {
-    const canvas = Object.assign(document.createElement("canvas"), { width: this.size, height: this.size });
+    const canvas = Object.assign(document.createElement("canvas"), {
+      width: this.size,
+      height: this.size,
+    });
     const pen = canvas.getContext("2d");
     pen.setTransform(this.size, 0, 0, this.size, this.size / 2, this.size / 2);
     painter(pen);
