@@ -112,10 +112,28 @@ class BrokerLink:
             self._wake()
 
 
+class _OldClient(paho.Client):
+    """paho-mqtt 1.6, as in Ubuntu 24.04, lets a TLS error end its thread, and never reconnects."""
+
+    def loop_read(self, max_packets: int = 1) -> Any:
+        return self._surviving(super().loop_read)
+
+    def loop_write(self, max_packets: int = 1) -> Any:
+        return self._surviving(super().loop_write)
+
+    def _surviving(self, work: Callable[[], Any]) -> Any:
+        try:
+            return work()
+        except OSError:
+            on_disconnect: Any = self.on_disconnect
+            on_disconnect()
+            return paho.MQTT_ERR_CONN_LOST
+
+
 def _new_client() -> Any:
     if hasattr(paho, "CallbackAPIVersion"):
         return paho.Client(paho.CallbackAPIVersion.VERSION2)
-    return paho.Client()  # paho-mqtt 1.6, as in Ubuntu 24.04
+    return _OldClient()
 
 
 def _password(settings: BrokerSettings) -> bytes | None:
