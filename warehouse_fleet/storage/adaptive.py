@@ -11,14 +11,17 @@ from numpy.typing import NDArray
 
 from warehouse_fleet.floor.grid import Floor, Mask
 from warehouse_fleet.storage.demand import Demand
-from warehouse_fleet.storage.geometry import coordinates, distances
+from warehouse_fleet.storage.geometry import distances
 from warehouse_fleet.storage.lanes import lane_ranks
 from warehouse_fleet.storage.policy import Relocation, Travel
+from warehouse_fleet.storage.relocation import Relocations
 from warehouse_fleet.storage.search import WARM, LayoutSearch, best_layout
 from warehouse_fleet.storage.slots import SlotPolicy
 
 TRIPS_PER_REQUEST = 3
 """A slot's distance is driven empty to fetch the shelf, loaded to the picker, and loaded back."""
+RENT_SHARE = 0.9
+"""At the full rent, shelves of equal demand would not care to fill the near slots first."""
 REPAIR_WORK = 30_000_000
 
 
@@ -61,6 +64,8 @@ class AdaptivePolicy(SlotPolicy):
         self._chance = np.random.default_rng(abs(seed)).random(floor.size, dtype=np.float32) / 64
         self._shelves = 0
         self._off_ideal = 0
+        # Until demand changes, these may not move back: the shelf they made way for may not come.
+        self._evicted: set[str] = set()
         self._adopt(self._ideal)
 
     def choose(self, travel: Travel, shelf: str) -> int | None:
@@ -78,28 +83,16 @@ class AdaptivePolicy(SlotPolicy):
 
     def note_requests(self, shelf: str, count: int) -> None:
         self._demand.note(shelf, count)
+        self._evicted.clear()
 
     def relocations(self, standing: Mapping[str, int], limit: int) -> list[Relocation]:
         self._catch_up()
-        depth = self._plan.depth
-        free_depths = np.unique(depth[self._barred == 0])
-        if not (standing and free_depths.size and self._demand.is_known):
+        if not self._demand.is_known:
             return []
-        shelves, homes = list(standing), np.array(list(standing.values()))
-        trips = TRIPS_PER_REQUEST * np.array([self._demand.expected(shelf) for shelf in shelves])
-        present = trips * depth[homes] + self._rent[homes]
-        best = (np.outer(trips, free_depths) + self._rent_by_depth[free_depths]).min(axis=1)
-        x, y = coordinates(self._floor)
-        offered = np.zeros(self._floor.size, dtype=np.float32)
-        moves = []
-        for index in np.argsort(best - present, kind="stable")[:limit]:
-            home = homes[index]
-            gains = present[index] - trips[index] * depth - self._rent
-            carry = abs(x - x[home]) + abs(y - y[home])
-            slot = self._cheapest(offered + carry - gains)
-            if slot is not None and gains[slot] > carry[slot]:
-                offered[slot] = np.inf
-                moves.append(Relocation(shelves[index], slot, float(gains[slot])))
+        trips = TRIPS_PER_REQUEST * np.array([self._demand.expected(shelf) for shelf in standing])
+        offers = Relocations(self._floor, self._plan.depth, self._barred == 0, standing, trips)
+        moves = [move for move in offers.best(limit, self._evicted) if self._is_safe(move.slot)]
+        self._evicted.update(offers.evicted)
         return sorted(moves, key=lambda move: -move.gain)
 
     @property
@@ -152,5 +145,4 @@ class AdaptivePolicy(SlotPolicy):
         # One more slot within a depth would bring the first shelf left out of it a step nearer.
         first_left_out = np.minimum(slots_within, requests.size)
         step_worth = TRIPS_PER_REQUEST * np.append(requests, 0.0)[first_left_out]
-        self._rent_by_depth = step_worth[::-1].cumsum()[::-1].astype(np.float32)
-        self._rent = self._rent_by_depth[depth]
+        self._rent = (RENT_SHARE * step_worth[::-1].cumsum()[::-1]).astype(np.float32)[depth]
