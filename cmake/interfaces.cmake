@@ -26,6 +26,14 @@ file(GLOB interface_files CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}"
   msg/*.msg srv/*.srv action/*.action)
 rosidl_generate_interfaces(${PROJECT_NAME} ${interface_files} DEPENDENCIES action_msgs std_msgs)
 
+# rosidl would export NumPy's include folder, which CMake refuses if it lies in the checkout's .venv.
+set(python_library ${PROJECT_NAME}__rosidl_generator_py)
+get_target_property(folders ${python_library} INTERFACE_INCLUDE_DIRECTORIES)
+if(folders)
+  list(TRANSFORM folders REPLACE "^(.+)$" "$<BUILD_INTERFACE:\\1>")
+  set_target_properties(${python_library} PROPERTIES INTERFACE_INCLUDE_DIRECTORIES "${folders}")
+endif()
+
 if(WAREHOUSE_FLEET_WHEEL)
   # ROS opens this library by its bare name. Once Python has loaded it, no search path is needed.
   set(extension ${PROJECT_NAME}_s__rosidl_typesupport_c)

@@ -29,6 +29,12 @@ from warehouse_fleet.view.terminal import TerminalView
 
 LISTEN_SECONDS = 0.7
 """How long to listen for a fleet that already runs under the same names."""
+START_SECONDS = 10.0
+"""Until then, an alarm that needs no person only says that a node is still starting."""
+UNSHOWN = (
+    "INFO: results: ",  # `up` prints them itself.
+    "Failed init_port",  # Fast DDS found a shared-memory port taken, and tries the next.
+)
 
 
 class Outcome(NamedTuple):
@@ -47,8 +53,7 @@ class Monitor(FleetNode):
         self.subscribe(topics.WEB_ADDRESS, lambda url: self._lines.put(f"Live view: {url.data}"))
 
     def note_output(self, node: str, text: str) -> None:
-        # `up` prints the results itself.
-        if not text.startswith("INFO: results: "):
+        if not any(mark in text for mark in UNSHOWN):
             self._lines.put(f"[{node}] {text}")
 
     def refuse_second_fleet(self) -> None:
@@ -66,7 +71,9 @@ class Monitor(FleetNode):
             view.say(self._lines.get())
         if watcher.replica.revision:
             progress = status.work_done, status.work_total
-            view.update(watcher.replica, watcher.time, progress, watcher.alarms)
+            is_starting = self.now() < START_SECONDS * self.speed
+            alarms = [alarm for alarm in watcher.alarms if alarm.needs_person or not is_starting]
+            view.update(watcher.replica, watcher.time, progress, alarms)
         has_ended = bool(status.finished or status.stall)
         if has_ended and not (exit_when_done or self._announced):
             for line in (status.stall or "The workload is done. Ctrl-C stops.").splitlines():

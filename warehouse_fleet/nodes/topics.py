@@ -34,7 +34,7 @@ MAP = Topic("map", OccupancyGrid, latched())
 
 # Each robot keeps its last states, so an item manager that restarts sees the steps it missed.
 # All robots share a reader's queue, which must therefore be far deeper.
-ROBOT_STATES = Topic("robot_states", msg.RobotState, latched(32), latched(100_000))
+ROBOT_STATES = Topic("robot_states", msg.RobotState, latched(64), latched(100_000))
 
 LEDGER = Topic("ledger", msg.Ledger, QoSProfile(depth=500))
 LEDGER_REQUESTS = Topic("ledger_requests", Empty, QoSProfile(depth=1))
