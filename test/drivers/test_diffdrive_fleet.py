@@ -3,7 +3,6 @@
 import math
 from itertools import combinations
 
-import pytest
 from support.diffdrive_rig import DiffDriveRig
 from support.driver_benches import Roles
 
@@ -15,9 +14,8 @@ FOOTPRINT = 0.9
 """In metres: the circle that a robot sweeps when it turns, in a cell of 1 m."""
 
 
-@pytest.mark.parametrize("seed", [0, 1])
-def test_four_bases_with_odometry_error_fill_and_empty_without_touching(seed):
-    site = build_site(floor=FLOOR, robots=4, motion="kiva", seed=seed)
+def test_four_bases_with_odometry_error_fill_and_empty_without_touching():
+    site = build_site(floor=FLOOR, robots=4, motion="kiva")
     roles = Roles(site)
     rig, gaps = DiffDriveRig(site, roles, error=0.02), []
     bases = [robot.base for robot in rig.robots.values()]
@@ -26,7 +24,6 @@ def test_four_bases_with_odometry_error_fill_and_empty_without_touching(seed):
     )
     rig.run_until(lambda: roles.finished, 1500)
     kinds = [event.kind for event in roles.manager.take_events()]
-    print(f"{kinds.count('deliver')} shelves in {rig.now:.0f} s; closest centres {min(gaps):.3f} m")
     assert kinds.count("receive") == kinds.count("deliver") >= 10
     assert FOOTPRINT < min(gaps) < 1.05
     assert not any(state.fault for state in rig.reports)

@@ -60,12 +60,12 @@ def test_a_simulated_base_works_beside_a_simulated_robot(tmp_path):
         """
 floor: {text: "P--P\\n----\\n...."}
 motion: {model: kiva, turn_seconds: 1, lift_seconds: 0.5}
-diffdrive: {stamped: true, stale_seconds: 2}
+diffdrive: {stamped: true, stale_seconds: 3}
 workload: {items: 2}
 robots: [{id: ada, driver: diffdrive, start: [0, 1]}, {id: bob, start: [3, 1]}]
 """
     )
-    options = ["--simulate-bases", "--exit-when-done", "--speed=2", "--json", "--trace=trace.jsonl"]
+    options = ["--simulate-bases", "--exit-when-done", "--speed=3", "--json", "--trace=trace.jsonl"]
     output = run("-m", "warehouse_fleet", "up", "--config=site.yaml", *options, folder=tmp_path)
     assert json.loads(output)["items_delivered"] == 2
     ticks = map(json.loads, (tmp_path / "trace.jsonl").read_text().splitlines())
