@@ -70,9 +70,13 @@ def test_the_page_follows_robots_shelves_batteries_and_alarms(warehouse, tab):
         shelves=[ShelfRecord("S1", robot="ada"), ShelfRecord("S2")],
         paused=True,
     )
-    warehouse.show(tab, "app.source.scene.robots[0].x < 3")
-    assert tab.run("app.source.scene.robots[0].x") > 2, "it glides, and does not jump"
-    warehouse.show(tab, "app.source.scene.robots[0].x === 2")
+    tab.run("""() => {
+        window.seen = [];
+        const [robot] = app.source.scene.robots;
+        (function note() { seen.push(robot.x); requestAnimationFrame(note); })();
+    }""")
+    warehouse.show(tab, "seen.at(-1) === 2")
+    assert any(2 < x < 3 for x in tab.run("seen")), "it glides, and does not jump"
     assert tab.text("#badge") == "Paused"
     assert tab.text("#requests").split("\n") == ["7", "order 3 \xd7 bolt", "at picker"]
     assert tab.run("app.source.scene.shelves.map((shelf) => shelf.id)") == ["S1"]

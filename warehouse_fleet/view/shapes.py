@@ -1,7 +1,7 @@
 """The geometry of the rviz markers: few batches, each of one shape and colour.
 
 A function returns the same batches in the same order whatever the fleet does, some of them empty,
-so that its newest result alone describes the scene. Lengths are in cells until they enter a `Batch`.
+so that its newest result alone describes the scene. Lengths are cells until they enter a `Batch`.
 """
 
 from __future__ import annotations

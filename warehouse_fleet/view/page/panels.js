@@ -90,6 +90,11 @@ function titled(kind, { id }) {
   return id.toLowerCase().startsWith(kind.toLowerCase()) ? id : `${kind} ${id}`;
 }
 
+// A bare number would read as a count.
+function spoken(robot) {
+  return /^\d+$/.test(robot.id) ? titled("robot", robot) : robot.id;
+}
+
 function nameOf(scene, { robot, shelf, cell }) {
   if (robot) return titled("Robot", robot);
   if (shelf) return titled("Shelf", shelf);
@@ -171,7 +176,9 @@ function showReplayPanels(replay, selection) {
     .recentEvents(selection, LISTED_EVENTS)
     .map(({ tick, kind, robot, shelf, cell }) => ({
       lead: replay.stamp(replay.times[tick]),
-      body: [robot?.id, EVENT_WORDS.get(kind) ?? kind, shelf?.id].filter(Boolean).join(" "),
+      body: [robot && spoken(robot), EVENT_WORDS.get(kind) ?? kind, shelf?.id]
+        .filter(Boolean)
+        .join(" "),
       tag: robot && replay.scene.label(cell),
       robot: robot?.id,
       shelf: shelf?.id,

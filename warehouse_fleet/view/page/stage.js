@@ -111,7 +111,7 @@ class Stage {
       scene.width * this.scale,
       scene.height * this.scale,
     );
-    if (this.scale >= 5) this.drawGrid();
+    if (this.scale >= 8) this.drawGrid();
     if (detailed) {
       this.stampCells(this.fixtures, (cell) => sprites.fixture(scene.symbols[cell]));
       for (const shelf of shelves)
