@@ -107,7 +107,7 @@ def measure(browser: object, robots: int, ticks: int, folder: Path) -> dict[str,
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--robots", type=int, default=1000)
-    parser.add_argument("--ticks", type=int, default=5000)
+    parser.add_argument("--ticks", type=int, default=2000)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder, chromium() as browser:
         few = measure(browser, 10, options.ticks, Path(folder))
