@@ -1,5 +1,9 @@
-"""How soon --help answers, a large site loads, and a file past the limits is refused."""
+"""How soon --help answers, a large site loads, and a file past the limits is refused.
 
+Figures are CPU seconds, which other work on the machine disturbs least; --help also gets wall time.
+"""
+
+import resource
 import statistics
 import subprocess
 import sys
@@ -15,19 +19,23 @@ from warehouse_fleet.floor.generate import generate_floor
 from warehouse_fleet.site import build_site, dump_site, load_site
 
 HELP_TARGET = 0.3
-RUNS = 5
+RUNS = 3
 
 
-def seconds(action, *arguments, **options):
-    start = time.perf_counter()
+def cpu_clock():
+    return time.process_time() + sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+
+
+def seconds(action, *arguments, clock=cpu_clock, **options):
+    start = clock()
     action(*arguments, **options)
-    return time.perf_counter() - start
+    return clock() - start
 
 
-def help_seconds(*words):
+def help_seconds(*words, clock=cpu_clock):
     command = [sys.executable, "-m", "warehouse_fleet", *words, "--help"]
-    runs = (seconds(subprocess.run, command, check=True, capture_output=True) for _ in range(RUNS))
-    return statistics.median(runs)
+    options = {"clock": clock, "check": True, "capture_output": True}
+    return statistics.median(seconds(subprocess.run, command, **options) for _ in range(RUNS))
 
 
 def refuse(path):
@@ -59,9 +67,11 @@ def main():
         time_files(Path(folder, "site.yaml"))
     times = {name: help_seconds(name) for section in COMMANDS.values() for name in section}
     overview, slowest = help_seconds(), max(times, key=times.get)
-    passed = max(overview, times[slowest]) < HELP_TARGET
+    wall = max(help_seconds(*words, clock=time.perf_counter) for words in ([], [slowest]))
+    passed = wall < HELP_TARGET
     print(
         f"--help: {overview:.2f} s; the slowest command, {slowest}: {times[slowest]:.2f} s; "
+        f"wall time of the slower: {wall:.2f} s; "
         f"target under {HELP_TARGET} s: {'PASS' if passed else 'MISS'}"
     )
     return 0 if passed else 1

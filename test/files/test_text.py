@@ -19,7 +19,7 @@ def test_every_way_of_saving_gives_the_same_words(tmp_path, saving):
     ("text", "code_page"),
     [
         ("Příliš žluťoučký kůň", "cp1250"),
-        ("Żółć, gęś, koło", "cp1250"),
+        ("„Żółć”, gęś, koło", "cp1250"),
         ("Größe: Müller, 5 €", "cp1252"),
         ("Crème brûlée à emporter", "cp1252"),
         ("Blåbær og rødgrød", "cp1252"),

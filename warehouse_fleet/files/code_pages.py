@@ -29,7 +29,8 @@ _ALPHABETS = {
 }
 _WORD = re.compile(r"[A-Za-z\x80-\U0010ffff]+")
 _SYMBOL_IN_WORD = re.compile(r"[A-Za-z][£¥³¹¼¾¿][A-Za-z]")
-_OTHER_SCRIPT = re.compile(r"[^\x00-\x7f\xa0]{5}")
+_TYPOGRAPHY = re.compile("[\u00a0\u00ab\u00bb\u2013\u2014\u201c-\u201e\u2026]")
+_OTHER_SCRIPT = re.compile(r"[^\x00-\x7f]{5}")
 
 
 def likely_readings(data: bytes) -> dict[str, str]:
@@ -38,11 +39,16 @@ def likely_readings(data: bytes) -> dict[str, str]:
     for name in _ALPHABETS:
         with suppress(UnicodeDecodeError):
             readings[name] = data.decode(name)
-    readings = {name: text for name, text in readings.items() if not _OTHER_SCRIPT.search(text)}
+    readings = {name: text for name, text in readings.items() if not _is_other_script(text)}
     if len(set(readings.values())) < 2:
         return readings
     fits = {name: _fit(name, text) for name, text in readings.items()}
     return {name: text for name, text in readings.items() if fits[name] == max(fits.values())}
+
+
+def _is_other_script(text: str) -> bool:
+    """Cyrillic or Chinese read as Latin shows as long runs of accents and signs."""
+    return bool(_OTHER_SCRIPT.search(_TYPOGRAPHY.sub("", text)))
 
 
 def _fit(code_page: str, text: str) -> int:
