@@ -67,8 +67,8 @@ def main():
         f"{results['items_delivered']} shelves in {results['seconds']:.0f} s; the closest centres "
         f"were {gap:.3f} m apart, for footprints of {FOOTPRINT} m"
     )
-    return 0 if passed else 1
+    sys.exit(0 if passed else 1)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

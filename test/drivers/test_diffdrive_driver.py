@@ -7,7 +7,7 @@ from support.diffdrive_rig import OneBase
 from support.robot_bench import moves
 
 from warehouse_fleet.floor.grid import NO_CELL
-from warehouse_fleet.messages import Action, Fault, ShelfRecord, Step
+from warehouse_fleet.messages import Action, Controls, Fault, ShelfRecord, Step
 from warehouse_fleet.robots.diffdrive.signals import LiftAction, LiftAnswer, PlanePose
 from warehouse_fleet.site.drivers import DiffDriveSettings
 from warehouse_fleet.site.settings import MotionSettings, OriginSettings
@@ -166,6 +166,20 @@ def test_a_robot_that_is_carried_elsewhere_says_so_and_drives_on_from_there():
     rig.script.command(moves(15, 14))
     rig.run_until(lambda: rig.state.done == 2 and rig.is_still)
     assert rig.distance_to(14) < 0.04
+
+
+def test_a_robot_set_down_off_its_mark_centres_itself_only_after_the_pause():
+    rig = OneBase()
+    rig.script.controls = Controls(paused=True)
+    set_down(rig, 5)
+    rig.base.true_pose = placed = rig.base.true_pose.then(PlanePose(0.06))
+    rig.run_until(lambda: rig.state.cell == 5)
+    rig.script.new_session()
+    rig.run(3)
+    assert rig.base.true_pose == placed
+    rig.script.controls = Controls()
+    rig.run_until(lambda: rig.script.confirmed)
+    assert rig.distance_to(5) < 0.02
 
 
 def test_nonsense_from_the_sensors_moves_nothing():

@@ -10,7 +10,7 @@ from support.vda5050_rig import VENDOR, Vda5050Rig
 from support.vda5050_schemas import validate
 
 from warehouse_fleet.floor.grid import Floor
-from warehouse_fleet.messages import Action, Fault, ShelfRecord, Step
+from warehouse_fleet.messages import Action, Controls, Fault, ShelfRecord, Step
 from warehouse_fleet.robots.vda5050.probe import probe
 from warehouse_fleet.site.drivers import ActionSettings
 from warehouse_fleet.site.settings import MotionSettings, OriginSettings, RobotSettings, Site
@@ -150,10 +150,14 @@ def test_a_vehicle_that_reboots_during_a_cancel_and_returns_elsewhere_works_agai
     rig.commander.new_session()
     rig.run_until(lambda: rig.struck)
     x, y = rig.site.frame.point(20.3, 1)
+    rig.commander.controls = Controls(paused=True)
     rig.tell("reboot", "r", seconds=8, position={"x": x, "y": y})
     rig.run_until(lambda: not rig.bridge.drivers["r"].in_touch)
+    rig.run_until(lambda: rig.state.cell == 50)
+    rig.run(4)
+    assert rig.agv["agvPosition"]["x"] == x and not rig.commander.confirmed
+    rig.commander.controls = Controls()
     rig.run_until(lambda: rig.commander.confirmed)
-    assert rig.state.cell == 50
     rig.assert_rests_on_its_cell()
     rig.drive(moves(51), done=1)
 

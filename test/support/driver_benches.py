@@ -46,7 +46,7 @@ class Script:
 
     def __init__(self):
         self.state = None
-        self.shelves = ()
+        self.shelves, self.controls = (), Controls()
         self._session = self._revision = self._ledgers = 0
         self._commands = []
 
@@ -72,6 +72,6 @@ class Script:
         self.state = states[-1] if states else self.state
         self._ledgers += 1
         robots = (self.state,) if self.state else ()
-        records.apply(Ledger(1, self._ledgers, True, Controls(), robots, self.shelves))
+        records.apply(Ledger(1, self._ledgers, True, self.controls, robots, self.shelves))
         commands, self._commands = self._commands, []
         return commands

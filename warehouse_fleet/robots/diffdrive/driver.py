@@ -271,7 +271,8 @@ class DiffDriveDriver(Driver):
                 self._running = False
                 steering.stop()
         elif self.resetting and not self._is_on_cell(now):
-            self._running = self._is_still and not self._doubted
+            # In a pause, whoever set the robot down off its mark may still stand beside it.
+            self._running = self._is_still and not (self._doubted or self._records.controls.paused)
         elif not stopping and self.released_steps and self.lift.answer is not None:
             self._begin_step(pose, now)
 

@@ -284,6 +284,10 @@ class Vda5050Driver(Driver):
                 self._stray(self.channel.state, NO_CELL)
 
     def _start_errand(self, step: Step, state: wire.VehicleState, now: float) -> None:
+        if self._records.controls.paused:
+            # Whoever set the vehicle down off its mark may still stand beside it.
+            self._started, self._restless_since = True, math.inf
+            return
         if not self._switches.make_ready(state, now):
             return
         start = self._map.node(step.cell)
