@@ -48,6 +48,65 @@ void fix_moves(const Instance& instance, Node& node, Configuration& to) {
   }
 }
 
+// PIBT can push the same few agents to and fro for ever, above all idle ones in dead ends, and the
+// search alone would take far too long to try anything else. So when the agents stop getting nearer
+// their goals, those around a stuck one are sent towards random vertices for a while.
+class Shaker {
+ public:
+  Shaker(const Instance& instance, Budget& budget, Random& random)
+      : real_(instance), aims_(instance), budget_(budget), random_(random) {}
+
+  const Instance& aims() const { return aims_; }
+  bool shaking() const { return steps_left_ > 0; }
+
+  void observe(const Node& node) {
+    const Configuration& at = *node.at;
+    if (shaking()) {
+      if (--steps_left_ == 0) aims_.agents = real_.agents;
+      return;
+    }
+    int remaining = 0;
+    for (int agent : node.order) remaining += real_.agents[agent].distance(at[agent]);
+    stalled_ = remaining < least_remaining_ ? 0 : stalled_ + 1;
+    least_remaining_ = std::min(least_remaining_, remaining);
+    if (stalled_ < kPatience) return;
+
+    least_remaining_ = kForever;
+    const int radius = 2 + random_.below(kWidestShake);
+    steps_left_ = 2 * radius;
+    const Graph& graph = *real_.graph;
+    const int centre = at[node.order[0]];
+    for (int index : node.order) {
+      const int away = std::abs(graph.x(at[index]) - graph.x(centre)) +
+                       std::abs(graph.y(at[index]) - graph.y(centre));
+      if (away <= radius && (real_.agents[index].idle() || random_.below(2))) {
+        send_off(aims_.agents[index], at[index]);
+      }
+    }
+  }
+
+ private:
+  static constexpr int kPatience = 20;     // steps
+  static constexpr int kWidestShake = 10;  // cells
+
+  void send_off(Agent& agent, int from) {
+    const Graph& graph = *real_.graph;
+    int target = random_.below(graph.size());
+    while (!agent.may_enter(target)) target = (target + 1) % graph.size();
+    budget_.spend(graph.size() / 32);
+    auto table = std::make_shared<Table>(graph.distances(*agent.terrain, target));
+    if ((*table)[from] == kFar) return;
+    agent.goal = target;
+    agent.table = std::move(table);
+  }
+
+  const Instance& real_;
+  Instance aims_;
+  Budget& budget_;
+  Random& random_;
+  int least_remaining_ = kForever, stalled_ = 0, steps_left_ = 0;
+};
+
 Plan trace_back(const Node* node) {
   Plan plan(node->order.size());
   for (; node; node = node->parent) {
@@ -67,7 +126,8 @@ std::optional<Plan> lacam(const Instance& instance, Budget& budget, std::uint64_
   const auto& agents = instance.agents;
   const int count = instance.size();
   Random random(seed);
-  Pibt pibt(instance, random);
+  Shaker shaker(instance, budget, random);
+  Pibt pibt(shaker.aims(), random);
 
   Configuration next, advice;
   for (const Agent& agent : agents) next.push_back(agent.start);
@@ -102,6 +162,7 @@ std::optional<Plan> lacam(const Instance& instance, Budget& budget, std::uint64_
     }
     if (stack.empty() || stack.back() != node) stack.push_back(node);
     if (stack.size() > kMemoryLimit / 32) throw OutOfBudget{};
+    shaker.observe(*node);
 
     do {
       while (!stack.empty() && stack.back()->fixed > count) stack.pop_back();
@@ -109,7 +170,7 @@ std::optional<Plan> lacam(const Instance& instance, Budget& budget, std::uint64_
       budget.spend(count + 1);
       node = stack.back();
       advice.clear();
-      if (adviser && node->fixed == 0) adviser(*node->at, node->order, advice);
+      if (adviser && node->fixed == 0 && !shaker.shaking()) adviser(*node->at, node->order, advice);
       fix_moves(instance, *node, next);
     } while (!pibt.step(*node->at, node->order, advice, next));
     parent = node;

@@ -73,6 +73,16 @@ def test_idle_robot_is_let_out_of_a_dead_end(solver):
     planned(Problem(floor, [Agent(6, 9), Agent(8, None)]), solver)
 
 
+def test_lacam_clears_dead_ends_that_are_stuffed_with_idle_robots():
+    """PIBT alone pushes them from one dead end into the other and back."""
+    rows = ("@@...@@", ".@...@.", ".@@.@@.", ".......", ".@@.@@.", ".@...@.", "@@...@@")
+    floor = Floor(rows)
+    idle = [Agent(floor.cell(*xy), None) for xy in ((0, 1), (0, 2), (1, 3), (0, 5), (0, 4))]
+    problem = Problem(floor, [Agent(floor.cell(4, 3), floor.cell(0, 1)), *idle])
+    for seed in range(10):
+        assert solve(problem, "lacam", work_limit=50_000, seed=seed).found
+
+
 @every_solver
 def test_full_ring_turns_only_if_rotations_are_allowed(solver):
     ring = Problem(Floor(("..", "..")), [Agent(0, 1), Agent(1, 3), Agent(3, 2), Agent(2, 0)])

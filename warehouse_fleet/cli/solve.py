@@ -7,14 +7,15 @@ import signal
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from warehouse_fleet.errors import InputError
-from warehouse_fleet.files import printable
-from warehouse_fleet.floor.grid import Floor
-from warehouse_fleet.mapf import SOLVERS, Solution, read_problem, solve
-from warehouse_fleet.mapf.solvers import DEFAULT_SUBOPTIMALITY, DEFAULT_TIME_LIMIT
+
+if TYPE_CHECKING:  # The rest is imported when the command runs, to keep --help quick.
+    from warehouse_fleet.floor.grid import Floor
+    from warehouse_fleet.mapf import Solution
 
 EXAMPLES = """\b
 Solvers:
@@ -37,17 +38,13 @@ Ctrl-C ends the search and reports the best plan so far.
 @click.argument("map_file", metavar="MAP", type=click.Path(path_type=Path))
 @click.argument("scenario_file", metavar="SCEN", type=click.Path(path_type=Path))
 @click.option("--agents", type=int, metavar="N", help="Take the first N agents.  [default: all]")
-@click.option(
-    "--solver", type=click.Choice(SOLVERS), metavar="NAME", default="auto", show_default=True
-)
-@click.option(
-    "--time-limit", metavar="S", default=DEFAULT_TIME_LIMIT, show_default=True, help="In seconds."
-)
+@click.option("--solver", metavar="NAME", default="auto", show_default=True, help="See below.")
+@click.option("--time-limit", metavar="S", default=10.0, show_default=True, help="In seconds.")
 @click.option("--seed", metavar="K", default=0, show_default=True, help="Breaks ties.")
 @click.option(
     "--suboptimality",
     metavar="W",
-    default=DEFAULT_SUBOPTIMALITY,
+    default=1.2,
     show_default=True,
     help="For ecbs: the plan costs at most W times the optimum.",
 )
@@ -70,6 +67,9 @@ def command(
     as_json: bool,
 ) -> int:
     """Plan collision-free paths for a MovingAI map and scenario."""
+    from warehouse_fleet.files import printable
+    from warehouse_fleet.mapf import read_problem, solve
+
     problem = read_problem(map_file, scenario_file, agents)
     if out:
         _check_output(out, map_file, scenario_file)
