@@ -137,6 +137,11 @@ std::vector<int> robots_where(const Core& core, Test test) {
 void bind_floor(py::class_<Core>& core) {
   core.def("set_closed", [](Core& c, int cell, bool on) { c.grid.set_closed(c.cell(cell), on); })
       .def("set_taken", [](Core& c, int cell, bool on) { c.grid.set_taken(c.cell(cell), on); })
+      .def("set_zones",
+           [](Core& c, std::vector<int> zones) {
+             require(static_cast<int>(zones.size()) == c.grid.size(), "one zone for each cell");
+             c.grid.set_zones(std::move(zones));
+           })
       .def("set_guidance",
            [](Core& c, std::vector<Time> rest_cost, double contraflow_cost) {
              require(static_cast<int>(rest_cost.size()) == c.grid.size(), "one cost for each cell");

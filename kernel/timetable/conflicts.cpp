@@ -96,6 +96,7 @@ std::vector<int> robots_in_the_way(int index, const Timetable& timetable, const 
       for (int turn = 0; turn < 4; ++turn) {
         const int heading = (first + turn) & 3, next = grid.neighbours(at.cell)[heading];
         if (next == kNone || (next != stop.cell && grid.blocked(next, at.loaded))) continue;
+        if (!grid.zones_allow(at.cell, next, stop.cell)) continue;
         const Time time = timing.drive(at.heading, heading) + table->from(next, heading);
         if (time < least) std::tie(best, least) = std::pair(heading, time);
       }

@@ -59,7 +59,8 @@ void DistanceTable::search_until(int state) {
 void DistanceTable::settle_by_moves(int cell) {
   const Time time = std::min<Time>(times_[cell] + timing_.move, kLongest);
   for (const int next : grid_.neighbours(cell)) {
-    if (next == kNone || times_[next] != kUnknown) continue;
+    if (next == kNone || times_[next] != kUnknown || !grid_.zones_allow(next, cell, goal_))
+      continue;
     times_[next] = time;
     if (leads_on(next)) moved_.push_back({next, time});
   }
@@ -72,7 +73,8 @@ void DistanceTable::settle_by_moves_and_turns(int state) {
   if (!leads_on(cell)) return;
   for (const int heading : {axis, axis + 2}) {
     const int next = grid_.neighbours(cell)[heading];
-    if (next != kNone && times_[2 * next + axis] == kUnknown) {
+    if (next != kNone && times_[2 * next + axis] == kUnknown &&
+        grid_.zones_allow(next, cell, goal_)) {
       moved_.push_back({2 * next + axis, time + timing_.move});
     }
   }

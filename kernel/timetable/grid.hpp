@@ -57,6 +57,16 @@ class Grid {
   bool taken(int cell) const { return flags_[cell] & kTaken; }
   bool blocked(int cell, bool loaded) const { return loaded ? flags_[cell] != 0 : closed(cell); }
 
+  // A robot bound for `goal` enters no zone but the goal's, so through traffic keeps to highways.
+  bool zones_allow(int from, int to, int goal) const {
+    return zones_.empty() || zones_[to] < 0 || zones_[to] == zones_[from] ||
+           zones_[to] == zones_[goal];
+  }
+
+  void set_zones(std::vector<int> zones) {
+    zones_ = std::move(zones);
+    ++closures_;
+  }
   void set_closed(int cell, bool closed) { closures_ += set(cell, kClosed, closed); }
   void set_taken(int cell, bool taken) { shelf_changes_ += set(cell, kTaken, taken); }
 
@@ -74,6 +84,7 @@ class Grid {
 
   std::vector<std::array<int, 4>> neighbours_;
   std::vector<uint8_t> flags_;
+  std::vector<int> zones_;  // negative on highways
   uint64_t closures_ = 0, shelf_changes_ = 0;
 };
 

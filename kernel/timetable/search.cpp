@@ -186,6 +186,7 @@ void RouteSearch::drive(int index) {
   for (int heading = 0; heading < 4; ++heading) {
     const int next = grid_.neighbours(node.cell)[heading];
     if (next == kNone || (next != goal && grid_.blocked(next, loaded(node.leg)))) continue;
+    if (goal != kNone && !grid_.zones_allow(node.cell, next, goal)) continue;
     const Time earliest = node.time + timing_.drive(node.heading, heading);
     if (earliest > latest) continue;
     const CellView& cell = view(next);

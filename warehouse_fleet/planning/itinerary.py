@@ -50,7 +50,7 @@ class Itineraries:
         self._zone_load: Counter[int] = Counter()
         self._bookings: dict[Task, tuple[float, set[int]]] = {}
 
-    def book(self, task: Task) -> None:
+    def book(self, member: Member, task: Task) -> None:
         """Count the stops that the task has left, in place of those counted before."""
         self.unbook(task)
         at_picker = sum(
@@ -60,7 +60,10 @@ class Itineraries:
             self._queues[self._picker_number[task.picker]] += at_picker
         zones = set()
         if (zone_of := self._layout.policy.zones) is not None and task.shelf:
-            zones = {int(zone_of[stop.cell]) for stop in task.stops} - {-1}
+            cells = [stop.cell for stop in task.stops]
+            if member.state.load and member.joined:
+                cells.append(member.state.cell)  # it has yet to get out of this zone
+            zones = set(zone_of[cells].tolist()) - {-1}
             self._zone_load.update(zones)
         self._bookings[task] = at_picker, zones
 

@@ -23,6 +23,8 @@ class Layout:
         self._timetable = timetable
         self._claims = [0] * floor.size
         self._requests: dict[str, int] = {}
+        if policy.zones is not None:
+            timetable.set_zones(policy.zones.tolist())
 
     def apply(self, records: Iterable[ShelfRecord]) -> list[int]:
         """Follow the ledger; return the cells on which a shelf has turned up unpromised."""

@@ -58,7 +58,7 @@ class Tasks:
         member.task = task
         self.idle.pop(member, None)
         self.freed.pop(member, None)
-        self._itineraries.book(task)
+        self._itineraries.book(member, task)
         if task.shelf:
             self.by_shelf[task.shelf] = member
         if task.stops and task.stops[-1].action is Action.DROP:
@@ -74,7 +74,7 @@ class Tasks:
         if member.presenting and member.presenting not in self.jobs:
             self._roster.end_presentation(member)
         if task.stops or task.charger != NO_CELL or member.state.load:
-            self._itineraries.book(task)
+            self._itineraries.book(member, task)
         else:
             self._take_away(member)
 
