@@ -99,6 +99,19 @@ def test_a_layout_that_is_already_cut_gets_no_worse(name):
 
 
 @pytest.mark.parametrize("name", POLICIES)
+def test_a_shelf_found_on_a_lane_does_not_go_back_there_and_none_follows_it(name):
+    floor = thesis_floor(8, 8)
+    policy, travel = policy_of(floor, name), travel_from(floor)
+    lane, other_lane = floor.cell(3, 1), floor.cell(3, 6)
+    policy.take(lane)
+    policy.take(other_lane)
+    slot = policy.rehome(travel, "S", lane)
+    policy.take(slot)
+    policy.free(lane)
+    assert floor.storable[[slot, *fill(policy, travel)]].all()
+
+
+@pytest.mark.parametrize("name", POLICIES)
 def test_no_way_leads_through_a_picker_or_charger(name):
     floor = floor_of("...P... ....... C...... ...P... ....... ......C")
     shelves = fill(policy_of(floor, name), travel_from(floor))

@@ -15,7 +15,7 @@ from warehouse_fleet.storage.geometry import distances
 from warehouse_fleet.storage.lanes import lane_ranks
 from warehouse_fleet.storage.policy import Relocation, Travel
 from warehouse_fleet.storage.relocation import Relocations
-from warehouse_fleet.storage.search import WARM, LayoutSearch, best_layout
+from warehouse_fleet.storage.search import WARM, WORK_PER_CELL, LayoutSearch, best_layout
 from warehouse_fleet.storage.slots import SlotPolicy
 
 TRIPS_PER_REQUEST = 3
@@ -76,6 +76,8 @@ class AdaptivePolicy(SlotPolicy):
         return self._cheapest(travel + self._cost_of_stay(requests))
 
     def rehome(self, travel: Travel, shelf: str, home: int) -> int:
+        if not self._floor.storable[home]:
+            return super().rehome(travel, shelf, home)
         self._catch_up()
         costs = travel + self._cost_of_stay(self._demand.expected_after_visit(shelf))
         slot = self._cheapest(costs)
@@ -110,6 +112,9 @@ class AdaptivePolicy(SlotPolicy):
         step = 1 if taken else -1
         self._shelves += step
         self._off_ideal += 0 if self._ideal.slots[cell] else step
+        if not (taken or self._floor.storable[cell]) and self._slots[cell]:
+            # The layout was fitted around a shelf on a lane. No other may follow it there.
+            self._use_slots(self._slots & (self._floor.storable | self._occupancy.taken))
 
     def _is_safe(self, slot: int) -> bool:
         return self._plan is self._ideal or self._occupancy.suits_a_shelf(slot)
@@ -124,7 +129,9 @@ class AdaptivePolicy(SlotPolicy):
             self._adopt(self._ideal)
         elif self._strays:
             search = LayoutSearch(self._floor, self._occupancy.taken.copy())
-            _, slots = search.anneal(self._slots, WARM, REPAIR_WORK)
+            _, slots = search.anneal(
+                self._slots, WARM, min(WORK_PER_CELL * search.size, REPAIR_WORK)
+            )
             self._adopt(_plan(self._floor, slots, self._robots))
         elif self._demand.unreviewed + abs(self._shelves - self._priced_for) > self._shelves // 16:
             self._set_rents()

@@ -9,7 +9,7 @@ import numpy as np
 from warehouse_fleet._kernel import storage as kernel
 from warehouse_fleet.floor.grid import Floor, Mask
 from warehouse_fleet.storage.geometry import UNREACHED, distances
-from warehouse_fleet.storage.policy import StoragePolicy
+from warehouse_fleet.storage.policy import StoragePolicy, Travel
 
 
 def usable_cells(floor: Floor) -> Mask:
@@ -79,6 +79,11 @@ class ConnectedPolicy(StoragePolicy):
 
     def can_take(self, cell: int) -> bool:
         return self._occupancy.stays_connected(cell)
+
+    def rehome(self, travel: Travel, shelf: str, home: int) -> int:
+        """Home, unless the shelf was found where none may stand."""
+        slot = None if self._floor.storable[home] else self.choose(travel, shelf)
+        return home if slot is None else slot
 
     def _changed(self, cell: int, taken: bool) -> None:
         """Called once for each cell that becomes taken or free."""

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -13,6 +15,7 @@ HIGHWAY_WIDTH = 2
 SMALLEST_ZONE = 3
 
 
+@lru_cache(maxsize=16)
 def divide(floor: Floor, zone_size: int) -> tuple[Floor, NDArray[np.int32]]:
     """The floor with its highways drawn as lanes, and each cell's zone; -1 outside zones.
 
@@ -26,7 +29,9 @@ def divide(floor: Floor, zone_size: int) -> tuple[Floor, NDArray[np.int32]]:
     symbols = np.array(list(floor.symbols))
     symbols[highways & floor.storable] = LANE
     rows = tuple("".join(row) for row in symbols.reshape(floor.height, floor.width))
-    return Floor(rows), regions(floor, floor.storable & ~highways)
+    zones = regions(floor, floor.storable & ~highways)
+    zones.flags.writeable = False
+    return Floor(rows), zones
 
 
 def _cuts(floor: Floor, zone_size: int) -> Mask:
