@@ -15,6 +15,7 @@ from rclpy.parameter import Parameter
 
 from warehouse_fleet.errors import InputError
 from warehouse_fleet.files import printable
+from warehouse_fleet.inventory.requests import Refused
 from warehouse_fleet.messages import Alarm
 from warehouse_fleet.nodes import topics
 from warehouse_fleet.nodes.roster import check_speed
@@ -122,7 +123,8 @@ class FleetNode(Node):
             try:
                 handle(request, response)
             except InputError as error:
-                self.reject(name, error)
+                if not isinstance(error, Refused):  # Too little stock, say, is nobody's mistake.
+                    self.reject(name, error)
                 return kind.Response(success=False, message=str(error))
             return response
 

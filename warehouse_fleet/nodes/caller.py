@@ -53,12 +53,13 @@ class Caller:
             while (now := time.monotonic()) < deadline:
                 if now >= next_attempt and client.service_is_ready():
                     pending.append(client.call_async(request))
-                    next_attempt = now + ATTEMPT_SECONDS * len(pending) if repeat else deadline
+                    next_attempt = now + ATTEMPT_SECONDS if repeat else deadline
                 self.executor.spin_once(POLL_SECONDS)
-                if answer := next((future.result() for future in pending if future.done()), None):
-                    if not answer.success:
+                for answer in (future.result() for future in pending if future.done()):
+                    if answer.success:
+                        return answer
+                    if answer.message != RELAY_FAILED:
                         raise Refused(answer.message)
-                    return answer
         finally:
             for future in pending:
                 client.remove_pending_request(future)

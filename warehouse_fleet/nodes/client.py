@@ -230,8 +230,8 @@ class FleetClient:
     def inject_fault(
         self, robot: str, fault: str, seconds: float = math.inf, node: str = "simulation"
     ) -> None:
-        fields = {"robot": robot, "fault": fault, "seconds": float(seconds)}
-        self._call(srv.InjectFault, _below(node, "inject_fault"), **fields)
+        name = _below(node, "inject_fault")
+        self._call(srv.InjectFault, name, robot=robot, fault=fault, seconds=float(seconds))
 
     def _call(self, service: Any, name: str, /, repeat: bool = True, **fields: Any) -> Any:
         for field, kind in service.Request.get_fields_and_field_types().items():

@@ -105,7 +105,7 @@ def command_from_ros(message: msg.RobotCommand, now: float) -> RobotCommand:
     ):
         if index >= len(steps):
             raise InputError(f"an action has the index {index}, among {len(steps)} steps")
-        steps[index] = Step(*steps[index][:2], _choice(Action, action), shelf, job)
+        steps[index] = steps[index]._replace(action=_choice(Action, action), shelf=shelf, job=job)
     return RobotCommand(
         message.robot,
         message.boot,

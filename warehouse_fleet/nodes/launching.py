@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
+from launch.launch_description import LaunchDescription
 from launch_ros.actions import Node
 
-from launch import LaunchDescription
 from warehouse_fleet.errors import InputError
 from warehouse_fleet.files import quote
 from warehouse_fleet.nodes import roster
