@@ -1,26 +1,23 @@
 """Run orders, replenishment and charging for a long time, with true drain at and above the model.
 
 python benchmarks/soak.py                  # 100,000 ticks, twice
-python benchmarks/soak.py --ticks 20000 --motion kiva
+python benchmarks/soak.py --ticks 40000 --motion kiva
 
 WAREHOUSE_FLEET_DATA names the data folder; the trace checker is at ../tools from there.
 """
 
 import argparse
 import multiprocessing
-import os
 import resource
-import subprocess
 import sys
-import tempfile
 import time
 from collections import Counter
 from dataclasses import replace
-from pathlib import Path
+
+from checked_runs import checked_run, data_folder
 
 from warehouse_fleet.floor.generate import generate_floor
 from warehouse_fleet.inventory.requests import RequestKind, RequestState
-from warehouse_fleet.sim.run import Simulation
 from warehouse_fleet.site import build_site
 
 DRAIN_FACTORS = (1.0, 1.3)
@@ -32,8 +29,9 @@ FLAT_GROWTH = 1.05
 class Audit:
     """Keeps its own books from what clients are told, and watches batteries and memory."""
 
-    def __init__(self, simulation):
-        self.expected = Counter({p.product: p.quantity for p in simulation.manager.products()})
+    def __init__(self):
+        self.manager = None
+        self.expected = Counter()
         self.endings = Counter()
         self.misfilled = self.charges = 0
         self.lowest_charge, self.longest_wait = 1.0, 0.0
@@ -42,6 +40,9 @@ class Audit:
 
     def __call__(self, simulation):
         manager, ticks = simulation.manager, simulation.site.workload.ticks
+        if self.manager is None:  # The first tick is too early for any pick.
+            self.manager = manager
+            self.expected.update({p.product: p.quantity for p in manager.products()})
         for request in manager.take_updates():
             if request.ended:
                 self.endings[request.kind, request.state] += 1
@@ -62,15 +63,6 @@ class Audit:
             self.expected[product] += -quantity if request.kind is RequestKind.ORDER else quantity
 
 
-def check_trace(trace):
-    checker = Path(os.environ.get("WAREHOUSE_FLEET_DATA", "")).resolve().parent / "tools"
-    if not (checker / "check_trace.py").is_file():
-        return False, "not checked, as WAREHOUSE_FLEET_DATA does not lead to the checker"
-    command = [sys.executable, checker / "check_trace.py", trace]
-    verdict = subprocess.run(command, capture_output=True, text=True, check=False)
-    return verdict.returncode == 0, (verdict.stdout + verdict.stderr).strip()
-
-
 def soak(options, drain_factor):
     """Each target, as whether it is met and the figures."""
     site = build_site(
@@ -83,15 +75,12 @@ def soak(options, drain_factor):
         seed=options.seed,
     )
     site = replace(site, battery=replace(site.battery, drain_factor=drain_factor))
-    with tempfile.TemporaryDirectory() as folder:
-        simulation = Simulation(site, trace=Path(folder, "soak.jsonl"))
-        audit = Audit(simulation)
-        results = simulation.run(audit)
-        trace_is_sound, verdict = check_trace(Path(folder, "soak.jsonl"))
+    audit = Audit()
+    results, problem = checked_run(site, on_tick=audit)
 
-    manager = simulation.manager
+    manager = audit.manager
     for request in manager.requests():
-        audit.book(request, simulation.now)
+        audit.book(request, results.warehouse_seconds)
     wrong = sum(manager.product(p).quantity != count for p, count in audit.expected.items())
     orders = audit.endings[RequestKind.ORDER, RequestState.DONE]
     replenishments = audit.endings[RequestKind.REPLENISH, RequestState.DONE]
@@ -117,7 +106,7 @@ def soak(options, drain_factor):
             f"{wrong} of {len(audit.expected)} products fail to balance, "
             f"after {manager.totals.goods_picked:,} picks; {audit.misfilled} requests misfilled",
         ),
-        (trace_is_sound, f"trace: {verdict}"),
+        (not problem, problem or "the checker accepts the trace"),
     ]
 
 
@@ -130,6 +119,7 @@ def main():
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
 
+    data_folder()
     missed = False
     for drain_factor in DRAIN_FACTORS:
         started = time.perf_counter()
