@@ -21,6 +21,15 @@ int FocalSearch::find(const Query& query, const RuleTable& rules, Path& path) {
   seen_.clear();
   base_ = lowest_ = idle ? 0 : std::max<int>((*query.table)[query.start], query.earliest_finish);
   threshold_ = idle ? kForever : base_;
+  goal_clear_ = base_;
+  if (query.others && !idle) {
+    for (const Stay& stay : query.others->at(query.goal)) {
+      if (stay.agent != query.agent &&
+          stay.end + 1 <= query.factor * std::max(base_, query.known_bound)) {
+        goal_clear_ = std::max(goal_clear_, stay.end + 1);
+      }
+    }
+  }
   reach(kNone, query.start);
 
   while (widen_focus()) {
@@ -84,7 +93,10 @@ void FocalSearch::reach(int parent, int vertex) {
   node.final = true;
   if (query.others) {
     for (const Stay& stay : query.others->at(vertex)) {
-      node.conflicts += stay.agent != query.agent && stay.end > tick;
+      // Charging for visitors that no path in focus outlasts would only make the search try them
+      // all.
+      node.conflicts +=
+          stay.agent != query.agent && stay.end > tick && (idle || stay.end < goal_clear_);
     }
   }
   open(node);
@@ -107,8 +119,9 @@ void FocalSearch::open(const Node& node) {
 void FocalSearch::focus(int index) {
   const Node& node = nodes_[index];
   const auto field = [](int value) { return static_cast<std::uint64_t>(std::min(value, 0xffff)); };
-  const int remaining = query_->goal == kNone ? node.tick : node.estimate - node.tick;
-  focal_.emplace_back(field(node.conflicts) << 48 | field(node.estimate - base_) << 32 |
+  const int length = std::max(node.estimate, goal_clear_);
+  const int remaining = query_->goal == kNone ? node.tick : length - node.tick;
+  focal_.emplace_back(field(node.conflicts) << 48 | field(length - base_) << 32 |
                           field(node.final ? 0 : remaining + 1) << 16 | random_.bits() >> 48,
                       index);
   std::push_heap(focal_.begin(), focal_.end(), std::greater<>());

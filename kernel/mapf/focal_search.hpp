@@ -47,6 +47,7 @@ class FocalSearch {
   const Query* query_ = nullptr;
   const RuleTable* rules_ = nullptr;
   int horizon_ = 0, base_ = 0, lowest_ = 0, threshold_ = 0;
+  int goal_clear_ = 0;  // when the last visitor worth waiting for has left the goal
   std::vector<Node> nodes_;
   StateMap seen_;
   std::vector<Entry> focal_;

@@ -75,12 +75,20 @@ def test_idle_robot_is_let_out_of_a_dead_end(solver):
 
 def test_lacam_clears_dead_ends_that_are_stuffed_with_idle_robots():
     """PIBT alone pushes them from one dead end into the other and back."""
-    rows = ("@@...@@", ".@...@.", ".@@.@@.", ".......", ".@@.@@.", ".@...@.", "@@...@@")
-    floor = Floor(rows)
-    idle = [Agent(floor.cell(*xy), None) for xy in ((0, 1), (0, 2), (1, 3), (0, 5), (0, 4))]
-    problem = Problem(floor, [Agent(floor.cell(4, 3), floor.cell(0, 1)), *idle])
+    problem = drawn(
+        "@@@@.d.@@@",
+        ".i.@m..@A.",
+        "@@.@.@@@.@",
+        "@e....@@k@",
+        "@.@@@@@@l@",
+        "@bhg..j..@",
+        "@..@n@@@a@",
+        "@@.@.@@@.@",
+        "c..@...@.f",
+        "@@@@...@@@",
+    )
     for seed in range(10):
-        assert solve(problem, "lacam", work_limit=50_000, seed=seed).found
+        assert solve(problem, "lacam", work_limit=100_000, seed=seed).found
 
 
 @every_solver

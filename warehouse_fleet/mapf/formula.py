@@ -122,7 +122,7 @@ class Formula:
     def _add_moves(self, place: Place) -> None:
         variable, agent, cell, tick = place
         distance = self._distances[agent]
-        cells = [cell, *self._search.problem.floor.neighbours[cell]]
+        cells = [cell, *self._neighbours(cell)]
         cells.sort(key=distance.__getitem__)
         onward = [self._place(agent, to, tick + 1) for to in cells if distance[to] >= 0]
         self.successors[variable] = onward
@@ -132,6 +132,18 @@ class Formula:
         self.add((-variable, *options))
         if self._on_place:
             self._on_place(place)
+
+    def _neighbours(self, cell: int) -> list[int]:
+        """Walls included. The floor's own table takes too long to build for a large map."""
+        floor = self._search.problem.floor
+        width, x = floor.width, cell % floor.width
+        sides = (
+            (1, x + 1 < width),
+            (width, cell + width < floor.size),
+            (-1, x),
+            (-width, cell >= width),
+        )
+        return [cell + step for step, inside in sides if inside]
 
     def _at_least(self, number: _AtLeast, value: int) -> int:
         """A totalizer (Bailleux and Boufkhad, CP 2003), built as far as it is asked for."""
