@@ -7,6 +7,7 @@ beside the same page with 10 robots, which shows what the machine and the browse
 from __future__ import annotations
 
 import argparse
+import os
 import sys
 import tempfile
 import threading
@@ -14,8 +15,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-
-import numpy as np
+from typing import NamedTuple
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "test"))
 from support.browser import Tab, chromium
@@ -48,9 +48,26 @@ COUNT_FRAMES = """(seconds) => new Promise((resolve) => {
 })"""
 
 
-def frame_gaps(tab: Tab) -> np.ndarray:
-    tab.run(COUNT_FRAMES, 0.5)
-    return np.diff(tab.run(COUNT_FRAMES, 3))
+class Frames(NamedTuple):
+    rate: float
+    work: float
+    """Milliseconds of processor time a frame, in all of the browser's processes."""
+
+
+def count_frames(tab: Tab) -> Frames:
+    session = tab.page.context.browser.new_browser_cdp_session()
+
+    def used() -> float:
+        return sum(
+            each["cpuTime"] for each in session.send("SystemInfo.getProcessInfo")["processInfo"]
+        )
+
+    tab.run(COUNT_FRAMES, 1)
+    before = used()
+    times = tab.run(COUNT_FRAMES, 3)
+    return Frames(
+        1000 * (len(times) - 1) / (times[-1] - times[0]), 1000 * (used() - before) / len(times)
+    )
 
 
 @contextmanager
@@ -80,7 +97,7 @@ def live_fleet(robots: int) -> Iterator[str]:
         server.close()
 
 
-def measure(browser: object, robots: int, ticks: int, folder: Path) -> dict[str, np.ndarray]:
+def measure(browser: object, robots: int, ticks: int, folder: Path) -> dict[str, Frames]:
     trace = PretendTraffic(robots, SHELVES).write_trace(folder / "run.jsonl", ticks)
     page = folder / "run.html"
     started = time.perf_counter()
@@ -93,15 +110,15 @@ def measure(browser: object, robots: int, ticks: int, folder: Path) -> dict[str,
         f"page {page.stat().st_size / 1e6:.2f} MB, written in {written - started:.1f} s, "
         f"opened in {time.perf_counter() - written:.1f} s"
     )
-    gaps = {}
+    frames = {}
     for case, script in CASES.items():
         tab.run(script)
-        gaps[case] = frame_gaps(tab)
+        frames[case] = count_frames(tab)
     with live_fleet(robots) as address:
-        gaps["live"] = frame_gaps(tab.open(address))
+        frames["live"] = count_frames(tab.open(address))
         tab.page.close()
     assert not tab.errors, tab.errors
-    return gaps
+    return frames
 
 
 def main() -> None:
@@ -112,11 +129,12 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder, chromium() as browser:
         few = measure(browser, 10, options.ticks, Path(folder))
         many = measure(browser, options.robots, options.ticks, Path(folder))
-    for case, gaps in many.items():
-        rate = 1000 / gaps.mean()
+    print(f"Load average {os.getloadavg()[0]:.1f}. In brackets, the same with 10 robots.")
+    for case, (rate, work) in many.items():
+        verdict = "PASS" if rate >= FLUID else "MISS"
         print(
-            f"{case:22} {rate:3.0f} frames/s (10 robots: {1000 / few[case].mean():.0f}), "
-            f"95% within {np.percentile(gaps, 95):.0f} ms  {'PASS' if rate >= FLUID else 'MISS'}"
+            f"{case:22} {rate:3.0f} ({few[case].rate:.0f}) frames/s, "
+            f"{work:3.0f} ({few[case].work:.0f}) ms of CPU a frame  {verdict}"
         )
 
 
