@@ -25,16 +25,23 @@ def _checker():
     return runpy.run_path(str(data_folder().parent / "tools" / "check_trace.py"))
 
 
+def checker_figures(trace):
+    """What the checker counts in a trace file, and its objection; "" if it has none."""
+    checker = _checker()
+    try:
+        return checker["check_trace"](trace), ""
+    except checker["Violation"] as violation:
+        return {}, f"the checker objects: {violation}"
+
+
 def checked_run(site, delay=0.0, on_tick=None):
     """The results, and what is wrong with the run; "" if nothing is."""
-    checker = _checker()
     with tempfile.TemporaryDirectory() as folder:
         trace = Path(folder, "trace.jsonl")
         results = simulate(site, delay, trace, on_tick)
-        try:
-            seen = checker["check_trace"](trace)
-        except checker["Violation"] as violation:
-            return results, f"the checker objects: {violation}"
+        seen, objection = checker_figures(trace)
+    if objection:
+        return results, objection
     if not results.finished:
         return results, results.stall or results.note
     if (seen["ticks"], seen["moves"]) != (results.makespan, results.moves):
