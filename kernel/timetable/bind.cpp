@@ -249,7 +249,6 @@ void bind_queries(py::class_<Core>& core) {
            [](Core& c, int robot) {
              return static_cast<int>(c.on_floor(robot).stops.size()) - c.table.stops_routed(robot);
            })
-      .def("is_open", [](Core& c, int robot) { return c.on_floor(robot).open; })
       .def("finish_time", [](Core& c, int robot) { return c.table.finish_time(c.placed(robot)); })
       .def("unhindered_finish",
            [](Core& c, int robot) { return unhindered_finish(c.on_floor(robot), c.distances); })

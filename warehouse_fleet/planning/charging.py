@@ -35,7 +35,22 @@ class Charging:
         self._users: dict[int, Member] = {}
 
     def covers(self, member: Member, task: Task) -> bool:
-        """Whether the reported charge lasts for the task and the way to a charger after it."""
+        return member.state.charge >= self._needed(task)
+
+    def charge_for(self, member: Member, task: Task) -> bool:
+        """Have a robot charge before a task that it cannot cover; False if that would not help."""
+        needed, usual = self._needed(task), self._battery.charge_to
+        level = needed if usual < needed <= _FULL else usual
+        if not self._chargers or member.state.charge >= min(level, _FULL):
+            return False
+        member.awaited_charge = level
+        return True
+
+    def is_low(self, member: Member) -> bool:
+        return bool(self._chargers) and member.state.charge < self._battery.charge_below
+
+    def _needed(self, task: Task) -> float:
+        """The charge that lasts for the task and the way to a charger after it."""
         battery = self._battery
         moves = task.moves
         if self._chargers:
@@ -45,10 +60,7 @@ class Charging:
         ticks = moves + sum(stop.duration for stop in task.stops) / self._timing.move
         per_cell = battery.drain_per_loaded_cell if task.shelf else battery.drain_per_cell
         need = moves * per_cell + ticks * self._tick_seconds * battery.drain_per_second
-        return member.state.charge - _MARGIN * need >= battery.reserve
-
-    def is_charged(self, member: Member) -> bool:
-        return member.state.charge >= self._battery.charge_to
+        return battery.reserve + _MARGIN * need
 
     def handicap(self, member: Member) -> float:
         """The charging that a job would interrupt, in moves."""
@@ -59,27 +71,22 @@ class Charging:
 
     def serve_the_needy(self, idle: Sequence[Member]) -> None:
         """End finished charges, then give chargers to the emptiest robots first."""
-        for member in idle:
-            member.short_of_charge &= not self.is_charged(member)
         if not self._chargers:
             return
+        for member in idle:
+            if member.state.charge >= member.awaited_charge:
+                member.awaited_charge = 0.0
         self._review_users()
-        needy = [
-            member
-            for member in idle
-            if member.short_of_charge or member.state.charge < self._battery.charge_below
-        ]
+        needy = [member for member in idle if member.awaited_charge or self.is_low(member)]
         for member in sorted(needy, key=lambda member: member.state.charge):
             if not self._send(member, optional=False) and self._make_room_for(member):
                 self._send(member, optional=False)
 
     def top_up(self, idle: Sequence[Member]) -> None:
-        if len(self._users) == len(self._chargers):
-            return
         low = [member for member in idle if member.state.charge < _TOP_UP_BELOW]
         for member in sorted(low, key=lambda member: member.state.charge):
-            if not self._send(member, optional=True):
-                return
+            if len(self._users) < len(self._chargers):
+                self._send(member, optional=True)
 
     def _review_users(self) -> None:
         for charger, member in list(self._users.items()):
@@ -92,15 +99,20 @@ class Charging:
                 self._dismiss(charger)
             elif not task.stops and self._timetable.last_step(member.index)[0] != charger:
                 self._tasks.give(member, self._task(charger, task.optional))  # it was pushed off
-            elif self.is_charged(member):
-                task.optional, member.short_of_charge = True, False
-            elif member.state.charge < self._battery.charge_below:
+            elif member.state.charge >= max(self._battery.charge_to, member.awaited_charge):
+                task.optional, member.awaited_charge = True, 0.0
+            elif self.is_low(member):
                 task.optional = False
 
     def _make_room_for(self, needy: Member) -> bool:
         """Dismiss the fullest charging robot, if it is clearly better off."""
         battery = self._battery
-        users = [user for user in self._users.values() if user.movable and not user.acting]
+        moves = self._timetable.distances_between([needy.state.cell], list(self._users), False)[0]
+        users = [
+            user
+            for user, way in zip(self._users.values(), moves, strict=True)
+            if user.movable and not user.acting and np.isfinite(way)
+        ]
         fullest = max(users, key=lambda user: user.state.charge, default=None)
         if fullest is None or fullest.task is None:
             return False
@@ -112,7 +124,7 @@ class Charging:
 
     def _dismiss(self, charger: int) -> None:
         member = self._users.pop(charger)
-        member.short_of_charge = False
+        member.awaited_charge = 0.0
         self._tasks.give(member, None)
 
     def _send(self, member: Member, optional: bool) -> bool:

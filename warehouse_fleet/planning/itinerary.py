@@ -93,6 +93,12 @@ class Itineraries:
         self._add_drop(task, member.state.cell)
         return task
 
+    def reserve_slot(self, shelf: str) -> None:
+        """Promise a carried shelf any slot, whether or not it can be reached now."""
+        slot = self._any_slot(shelf)
+        if slot is not None:
+            self._layout.promise(shelf, slot)
+
     def relocation(self, member: Member, shelf: str, slot: int) -> Task:
         task = Task([], shelf=shelf, optional=True)
         home = self._add_lift(task, member)
@@ -165,10 +171,22 @@ class Itineraries:
         slot = layout.policy.choose(travel, shelf)
         if slot is not None:
             return slot
-        certain = layout.policy.room == 0 or not (self._roster.closed or self._full_zones())
-        if new and certain and not layout.spare_claims():
+        if new and self._is_full(shelf):
             raise Impossible("the warehouse is full", final=True)
         raise Impossible("no free slot can be reached")
+
+    def _is_full(self, shelf: str) -> bool:
+        """Whether the search for a slot has failed for want of any, not for want of a way."""
+        if self._layout.spare_claims():
+            return False
+        if self._layout.policy.room == 0:
+            return True
+        return not (
+            self._full_zones() or (self._roster.closed and self._any_slot(shelf) is not None)
+        )
+
+    def _any_slot(self, shelf: str) -> int | None:
+        return self._layout.policy.choose(np.zeros(self._floor.size, dtype=np.float32), shelf)
 
     def _rank_pickers(
         self, source: int, job: Job, loaded: bool

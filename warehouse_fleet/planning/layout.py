@@ -23,6 +23,7 @@ class Layout:
         self._timetable = timetable
         self._claims = [0] * floor.size
         self._requests: dict[str, int] = {}
+        self._on_highways = 0
         if policy.zones is not None:
             timetable.set_zones(policy.zones.tolist())
 
@@ -89,6 +90,7 @@ class Layout:
             self.taken[cell] = True
             self.policy.take(cell)
             self._timetable.set_taken(cell, True)
+            self._count_on_highway(cell, 1)
 
     def _unclaim(self, cell: int) -> None:
         self._claims[cell] -= 1
@@ -96,3 +98,11 @@ class Layout:
             self.taken[cell] = False
             self.policy.free(cell)
             self._timetable.set_taken(cell, False)
+            self._count_on_highway(cell, -1)
+
+    def _count_on_highway(self, cell: int, change: int) -> None:
+        """While a shelf blocks a highway, the only way round it may lead through a zone."""
+        zones = self.policy.zones
+        if zones is not None and zones[cell] < 0:
+            self._on_highways += change
+            self._timetable.set_zones([-1] * zones.size if self._on_highways else zones.tolist())

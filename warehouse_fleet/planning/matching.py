@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,6 +44,16 @@ class Matching:
         self._handicap = handicap
         # One level of priority outweighs a trip across the floor, until waiting has made up for it.
         self._moves_per_priority = floor.width + floor.height
+        self._passed_over: dict[int, set[Member]] = {}
+
+    def pass_over(self, member: Member, job: Job) -> bool:
+        """Prefer any other robot for the job from now on; False if that was so already."""
+        jobs = self._tasks.jobs
+        self._passed_over = {at: robots for at, robots in self._passed_over.items() if at in jobs}
+        robots = self._passed_over.setdefault(job.id, set())
+        is_news = member not in robots
+        robots.add(member)
+        return is_news
 
     def pairs(
         self, robots: list[Member], jobs: list[Job], clock: int
@@ -60,6 +71,10 @@ class Matching:
         moves = self._moves(robots, jobs)
         urgency = np.array([self._urgency(job, clock) for job in jobs])
         costs = moves + np.array([self._handicap(robot) for robot in robots])[:, None] - urgency
+        if self._passed_over:
+            for column, job in enumerate(jobs):
+                if unfit := self._passed_over.get(job.id):
+                    costs[[robot in unfit for robot in robots], column] += self._floor.size
         own = np.arange(len(rivals))
         costs[:, own] -= _KEEP_ASSIGNED
         costs[own, own] -= _SWITCH_MOVES
@@ -67,10 +82,26 @@ class Matching:
         chosen = {
             robots[row]: jobs[column]
             for row, column in sorted(zip(rows, columns, strict=True), key=lambda at: costs[at])
-            if moves[row, column] < _UNREACHABLE or len(jobs) <= len(robots)
+            if moves[row, column] < _UNREACHABLE
         }
+        if moves.max() == _UNREACHABLE:
+            self._note_barriers(robots, jobs, moves == _UNREACHABLE)
         lost = [(robot, None) for robot, job in rivals.items() if chosen.get(robot) is not job]
         return [*lost, *((r, job) for r, job in chosen.items() if rivals.get(r) is not job)]
+
+    def _note_barriers(
+        self, robots: Sequence[Member], jobs: Sequence[Job], barred: NDArray[np.bool_]
+    ) -> None:
+        tasks = self._tasks
+        for job in compress(jobs, barred.min(axis=0)):
+            if job.id in tasks.waiting:
+                tasks.explain(
+                    job.id, "closed cells or stopped robots keep every free robot from it"
+                )
+        # Robots that are shut in must not fill the next batch too.
+        for robot in compress(robots, barred.min(axis=1)):
+            if robot in tasks.idle:
+                tasks.idle[robot] = tasks.idle.pop(robot)
 
     def _rivals(self, freed: Sequence[Member]) -> dict[Member, Job]:
         """Robots on their way to a shelf that a newly idle robot would reach sooner."""

@@ -72,7 +72,8 @@ class Member:
     """The job that keeps it at a picker."""
     due_to_leave: int = 0
     """When the routes of others expect that job to close."""
-    short_of_charge: bool = False
+    awaited_charge: float = 0.0
+    """It takes no job before it has this charge; 0 if it need not wait."""
     command: RobotCommand | None = None
     sent_at: float = 0.0
 
@@ -83,3 +84,11 @@ class Member:
     @property
     def movable(self) -> bool:
         return self.joined and not self.hindrances
+
+    @property
+    def trouble(self) -> str:
+        """Why it is not movable."""
+        words = " and ".join(sorted(hindrance.value for hindrance in self.hindrances))
+        if self.out_of_service:
+            words = "is out of service"
+        return f"robot {self.id} {words or 'has not confirmed where it stands'}"

@@ -86,8 +86,10 @@ class Planner:
             roster.watch(clock)
         if roster.refresh_closures():
             self._dispatch.retry_everything()
+        # Also while nothing moves: routes to outdated stops would be released upon resuming.
+        self._dispatch.revise(clock)
         if self._may_move():
-            self._dispatch.plan(clock)
+            self._dispatch.assign()
         if self._traffic.busy:
             self._traffic.plan(clock, out_of_time or _never)
         self._shelves_turned_up = False
@@ -144,6 +146,9 @@ class Planner:
         if controls is not roster.controls:
             roster.set_controls(controls, clock)
         surprises = self._layout.apply(change.shelves) if change.shelves else ()
+        for shelf, cell, robot, _ in change.shelves:
+            if cell == NO_CELL and not robot and shelf in tasks.by_shelf:
+                tasks.note_shelf_gone(shelf)
         for state in change.robots:
             if state.robot in controls.retired:
                 continue

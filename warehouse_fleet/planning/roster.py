@@ -106,7 +106,7 @@ class Roster:
 
     def watch(self, clock: int) -> None:
         """Route others around robots that are overdue."""
-        overdue = clock - self._patience
+        overdue = clock - self._patience - self._timing.longest_step
         if overdue > self._trust_from:
             for index in self._timetable.waiting_since(overdue):
                 if not self.by_index[index].hindrances:
@@ -122,7 +122,7 @@ class Roster:
         member.presenting = 0
         self.presenting.pop(member, None)
         if member.joined:
-            self._timetable.set_gate(member.index, False, 0)
+            self._timetable.set_gate(member.index, bool(member.hindrances), 0)
             self.hinder(member, Hindrance.AT_PICKER, False)
 
     def admit(self) -> list[Member]:
@@ -147,6 +147,9 @@ class Roster:
         if (hindrance in member.hindrances) == applies:
             return
         member.hindrances ^= {hindrance}
+        if not member.presenting:
+            # A release before the next round would take it beyond the cells that are held for it.
+            self._timetable.set_gate(member.index, bool(member.hindrances), 0)
         if member.hindrances:
             self.troubled[member] = None
             self._hold(member, self._timetable.released_cells(member.index))

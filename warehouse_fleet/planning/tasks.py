@@ -78,6 +78,12 @@ class Tasks:
         else:
             self._take_away(member)
 
+    def note_shelf_gone(self, shelf: str) -> None:
+        """No closing job would call off a robot that was only to move the shelf."""
+        member = self.by_shelf[shelf]
+        if member.task and member.task.optional:
+            self._roster.to_retask[member] = None
+
     def forget(self, member: Member) -> None:
         self._take_away(member)
         self.idle.pop(member, None)

@@ -23,13 +23,14 @@ class Timing:
         self.origin: float | None = None
         self.pick = site.picking.ticks * self.move
         self.look_ahead = 1
-        self._halt = self._lift = self._turn = self._reverse = self._gap = 0
+        self._halt = self._lift = self._half_turn = self._turn = self._reverse = self._gap = 0
         if not continuous:
             return
         braking_cells = motion.speed**2 / (2 * motion.acceleration) / motion.cell_size
         self.look_ahead = math.ceil(braking_cells) + _LATENCY_CELLS
         self._halt = self.units(motion.speed / motion.acceleration)
         self._lift = self.units(motion.lift_seconds)
+        self._half_turn = self.units(2 * motion.turn_seconds)
         self._gap = self.move + round(braking_cells * self.move)
         if site.planner.count_turns:
             self._turn = self._halt + self.units(motion.turn_seconds)
@@ -49,6 +50,11 @@ class Timing:
         if action is Action.PRESENT:
             return self._halt + picks * self.pick
         return self._halt if action is Action.GOAL else self._halt + self._lift
+
+    @property
+    def longest_step(self) -> int:
+        """What a sound robot may take beyond a plain move between two reports."""
+        return self._halt + max(self._lift, self._half_turn)
 
     def new_timetable(self, site: Site) -> Timetable:
         floor = site.floor
