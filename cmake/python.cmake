@@ -14,8 +14,7 @@ install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} PATTERN "*.pyc
 
 function(install_executable name module destination)
   set(script "${PROJECT_BINARY_DIR}/executables/${name}")
-  file(GENERATE OUTPUT "${script}"
-    CONTENT "#!${Python3_EXECUTABLE}\nfrom ${PROJECT_NAME}.${module} import main\n\nmain()\n"
+  configure_file(cmake/executable.in "${script}" @ONLY
     FILE_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE
       WORLD_READ WORLD_EXECUTE)
   install(PROGRAMS "${script}" DESTINATION ${destination})
@@ -26,3 +25,9 @@ foreach(node diffdrive_robot item_manager map_server planner robot simulated_bas
     visualizer web)
   install_executable(${node} nodes.${node} lib/${PROJECT_NAME})
 endforeach()
+
+if(BUILD_TESTING)
+  find_package(ament_cmake_pytest REQUIRED)
+  # Not from the source folder, whose package has no kernel and no interfaces.
+  ament_add_pytest_test(tests test TIMEOUT 1200 WORKING_DIRECTORY "${PROJECT_BINARY_DIR}")
+endif()

@@ -111,6 +111,6 @@ def command(
     remarks = [failure, *((results.stall, results.note) if results else ())]
     for line in "\n".join(filter(None, remarks)).splitlines():
         click.echo(printable(line), err=True)
-    is_done = site.workload.name == "none" or bool(results and results.finished)
-    if any(remarks) or not is_done:
+    has_work = site.workload.name != "none" and part != "robots"
+    if any(remarks) or (has_work and not (results and results.finished)):
         sys.exit(1)

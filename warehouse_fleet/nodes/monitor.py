@@ -72,7 +72,12 @@ class Monitor(FleetNode):
         if watcher.replica.revision:
             progress = status.work_done, status.work_total
             is_starting = self.now() < START_SECONDS * self.speed
-            alarms = [alarm for alarm in watcher.alarms if alarm.needs_person or not is_starting]
+            awaited = watcher.replica.controls.awaited  # The view counts them itself.
+            alarms = [
+                alarm
+                for alarm in watcher.alarms
+                if alarm.needs_person or not (is_starting or alarm.subject in awaited)
+            ]
             view.update(watcher.replica, watcher.time, progress, alarms)
         has_ended = bool(status.finished or status.stall)
         if has_ended and not (exit_when_done or self._announced):

@@ -79,10 +79,10 @@ def fleet_processes(
     if unknown := set(robots) - {robot.id for robot in site.robots}:
         raise InputError(f"the config has no robot {quote(min(unknown))}")
     is_kept = bool(site.state)
-    site = site if is_kept else replace(site, state=str(folder / "state.db"))
+    site = site if is_kept else replace(site, state=str(folder.absolute() / "state.db"))
     if part == "all" and not Path(site.state).exists() and Path(site.state).parent.is_dir():
         forget_bodies(site.state)
-    config = folder / "site.yaml"
+    config = folder.absolute() / "site.yaml"
     config.write_text(dump_site(site), encoding="utf-8")
     shared = {"config": str(config), "speed": check_speed(speed)}
     processes = []

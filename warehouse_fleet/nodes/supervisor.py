@@ -11,6 +11,7 @@ import threading
 import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
 
 from warehouse_fleet.nodes.roster import (
     BAD_INPUT,
@@ -22,6 +23,8 @@ from warehouse_fleet.nodes.roster import (
 
 SUPERVISOR_VARIABLE = "WAREHOUSE_FLEET_SUPERVISOR"
 """Holds the supervisor's process id. A node stops when that is no longer its parent."""
+IMPORT_ROOT = Path(__file__).parents[2]
+"""Nodes run from here, or `python -m` would prefer an unbuilt checkout in the user's folder."""
 STOP_SECONDS = 10.0
 SHORT_LIFE_SECONDS = 10.0
 MOST_SHORT_LIVES = 5
@@ -123,6 +126,7 @@ class Supervisor:
             # In a session of its own it misses the terminal's Ctrl-C, and is stopped from here.
             child = self.running[process.name] = subprocess.Popen(
                 self._command(process),
+                cwd=IMPORT_ROOT,
                 env=self._environment,
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.PIPE,
