@@ -240,3 +240,24 @@ def test_nothing_more_is_released_to_a_robot_once_it_is_silent(tmp_path):
     planner.observe(ledger._replace(revision=ledger.revision + 1, controls=silent), fleet.now)
     (command,) = planner.commands(fleet.now)
     assert command.released == fleet.newest_command["a"].released
+
+
+def test_requests_say_why_when_a_person_holds_the_only_robot(tmp_path):
+    fleet = WatchedFleet(tmp_path, HALL, {"a": (0, 4)}, BACK_ROW)
+    fleet.manager.set_people([fleet.cell((0, 3))])
+    requests = fleet.ask("deliver", "S9"), fleet.send("a", (5, 0))
+    fleet.run_for(3)
+    assert all("held for a person" in fleet.request(request).reason for request in requests)
+    fleet.manager.set_people([])
+    assert fleet.finish(*requests) == ["done", "done"]
+
+
+def test_a_request_says_why_when_its_robot_cannot_get_past_another(tmp_path):
+    fleet = WatchedFleet(tmp_path, ["P....", "@@@.@"], {"a": (1, 0), "b": (4, 0)})
+    close(fleet, (3, 1))
+    request = fleet.send("a", (4, 0))
+    fleet.run_for(15)
+    assert fleet.request(request).reason == "robot a finds no way past other robots"
+    fleet.manager.open_cells([fleet.cell((3, 1))])
+    fleet.run_until(lambda: not fleet.request(request).reason)
+    assert not fleet.request(request).ended and fleet.finish(request) == ["done"]

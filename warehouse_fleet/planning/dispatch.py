@@ -183,6 +183,7 @@ class Dispatch:
         robots = list(dict.fromkeys(robots))
         if not robots:
             tasks.freed.clear()
+            self._explain_lack_of_robots()
             return False
         standing = self._layout.standing
         jobs = []
@@ -207,6 +208,19 @@ class Dispatch:
                 self._start(member, chosen)
                 refused |= chosen.id not in tasks.by_job and _can_take_job(member)
         return refused
+
+    def _explain_lack_of_robots(self) -> None:
+        """Busy robots need no excuse, but stopped ones do."""
+        stopped = {m.id: m for m in self._roster.troubled if m.hindrances or m.out_of_service}
+        if not stopped:
+            return
+        all_are = len(stopped) == len(self._roster.members)
+        for job in self.tasks.waiting.values():
+            if job.robot in stopped:
+                self.tasks.explain(job.id, stopped[job.robot].trouble)
+            elif all_are:
+                example = next(iter(stopped.values())).trouble
+                self.tasks.explain(job.id, f"no robot can move: {example}")
 
     def _possible_receiver(self, job: Job) -> Member | None:
         """A robot out of reach that has the job's shelf, or may by an earlier planner's release."""

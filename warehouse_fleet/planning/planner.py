@@ -92,6 +92,7 @@ class Planner:
             self._dispatch.assign()
         if self._traffic.busy:
             self._traffic.plan(clock, out_of_time or _never)
+            self._dispatch.tasks.note_stuck(self._traffic.stuck())
         self._shelves_turned_up = False
         self._timetable.renew_allowances(self._timing.look_ahead)
         self._commander.note_round(now)

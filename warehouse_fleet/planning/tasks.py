@@ -29,6 +29,7 @@ class Tasks:
         self._layout = layout
         self._itineraries = itineraries
         self._progress: dict[int, JobProgress] = {}
+        self._stuck: list[Member] = []
         self._report: tuple[JobProgress, ...] | None = ()
 
     def update_jobs(self, jobs: Iterable[Job], closed: Iterable[int], clock: int) -> None:
@@ -83,6 +84,15 @@ class Tasks:
         member = self.by_shelf[shelf]
         if member.task and member.task.optional:
             self._roster.to_retask[member] = None
+
+    def note_stuck(self, stuck: list[Member]) -> None:
+        """Say which jobs wait for a route, and which no longer do."""
+        for member in (*self._stuck, *stuck):
+            task = member.task
+            if task and task.job and member.movable:
+                no_way = f"robot {member.id} finds no way past other robots"
+                self.explain(task.job.id, no_way if member in stuck else task.reason)
+        self._stuck = stuck
 
     def forget(self, member: Member) -> None:
         self._take_away(member)

@@ -61,6 +61,16 @@ class Traffic:
     def busy(self) -> bool:
         return bool(self._roster.to_reroute or self.waiting or (self._negotiation and self._credit))
 
+    def stuck(self) -> list[Member]:
+        """Robots that have repeatedly found no route to their next stop."""
+        return [
+            member
+            for member, wait in self.waiting.items()
+            if wait.failures >= _FAILURES_BEFORE_JOINT_PLAN
+            and member.movable
+            and not self._timetable.stops_routed(member.index)
+        ]
+
     def plan(self, clock: int, out_of_time: Callable[[], bool]) -> None:
         timetable = self._timetable
         self._clock = clock
