@@ -10,7 +10,7 @@ import sys
 import threading
 import time
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from warehouse_fleet.nodes.roster import (
@@ -48,23 +48,19 @@ class Supervisor:
         namespace: str = "",
         discovery_range: str = "localhost",
         on_line: Callable[[str, str], object] = lambda node, text: print(f"[{node}] {text}"),
-        environment: Mapping[str, str] | None = None,
-        prefix: Sequence[str] = (),
     ) -> None:
-        """`prefix` goes before each command. It must `exec` it, as `nice` and `nsenter` do."""
         self.failure = ""
         """Why a node will not be started again."""
         self.failure_status = 0
         self.starts: Counter[str] = Counter()
         self.running: dict[str, subprocess.Popen[str]] = {}
-        self._namespace, self._prefix, self._on_line = checked_namespace(namespace), prefix, on_line
+        self._namespace, self._on_line = checked_namespace(namespace), on_line
         self._environment = {
             "RCUTILS_CONSOLE_OUTPUT_FORMAT": "{severity}: {message}",
             # Each node would otherwise start a thread for every core, and use none.
             "OPENBLAS_NUM_THREADS": "1",
             **os.environ,
             **discovery_environment(discovery_range),
-            **(environment or {}),
             SUPERVISOR_VARIABLE: str(os.getpid()),
         }
         self._stopping = threading.Event()
@@ -93,13 +89,7 @@ class Supervisor:
 
     def _command(self, process: NodeProcess) -> list[str]:
         module = f"{__package__}.{process.executable}"
-        return [
-            *self._prefix,
-            sys.executable,
-            "-m",
-            module,
-            *ros_arguments(process, self._namespace),
-        ]
+        return [sys.executable, "-m", module, *ros_arguments(process, self._namespace)]
 
     def _keep(self, process: NodeProcess) -> None:
         short_lives = 0
