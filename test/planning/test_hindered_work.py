@@ -1,11 +1,14 @@
 """What the planner does with work that closures, pauses, faults and batteries get in the way of."""
 
+import random
+
 from support.watched_fleet import WatchedFleet
 
 from warehouse_fleet.site.settings import (
     BatterySettings,
     MotionSettings,
     PickingSettings,
+    PlannerSettings,
     StorageSettings,
 )
 from warehouse_fleet.storage.policy import Relocation
@@ -261,3 +264,34 @@ def test_a_request_says_why_when_its_robot_cannot_get_past_another(tmp_path):
     fleet.manager.open_cells([fleet.cell((3, 1))])
     fleet.run_until(lambda: not fleet.request(request).reason)
     assert not fleet.request(request).ended and fleet.finish(request) == ["done"]
+
+
+def test_a_joint_plan_does_not_lead_a_robot_back_onto_the_closed_cell_that_it_left(tmp_path):
+    for seed in range(25):
+        chance, folder = random.Random(seed), tmp_path / str(seed)
+        folder.mkdir()
+        places = [(x, y) for x in range(4) for y in range(2)]
+        robots = dict(zip("abcd", chance.sample(places, 4), strict=True))
+        fleet = WatchedFleet(
+            folder, ["P...", "...."], robots, planner=PlannerSettings("lacam"), seed=seed
+        )
+        shut = fleet.place("a")
+        close(fleet, shut)
+        places.remove(shut)
+        for robot, goal in zip("abc", chance.sample(places, 3), strict=True):
+            fleet.send(robot, goal)
+        fleet.run_for(1)
+        route = [step.cell for step in fleet.newest_command["a"].steps]
+        assert fleet.cell(shut) not in route
+
+
+def test_a_slot_that_only_a_wrong_record_made_harmless_is_given_up(tmp_path):
+    rows = ["P------.------P", *["-@@@@@@@@@@@@@-"] * 3, "-------..------", "@@@@@@@@@@@@@@."]
+    shelves = {"top": (7, 0), "corner": (14, 5)}
+    fleet = WatchedFleet(tmp_path, rows, {"a": (14, 5)}, shelves)
+    fleet.manager.locate("phantom", fleet.cell((7, 4)), fleet.now)
+    request = fleet.ask("store", "N")
+    fleet.run_until(lambda: fleet.request(request).robot)
+    assert fleet.newest_command["a"].steps[-1].cell == fleet.cell((8, 4))
+    fleet.manager.write_off("phantom", fleet.now)
+    assert fleet.finish(request) == ["failed"]

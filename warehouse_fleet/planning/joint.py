@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 
 from warehouse_fleet import mapf
 from warehouse_fleet._kernel.timetable import Timetable
@@ -58,7 +59,8 @@ class JointPlanning:
             allow_rotations=False,
             should_stop=should_stop,
         )
-        if not solution.paths:
+        # A robot may leave the closed cell that it starts on, but a step back is never released.
+        if not solution.paths or any(closed[path[0]] and _returns(path) for path in solution.paths):
             return False
         timetable.append_joint(
             [member.index for member in fleet],
@@ -66,6 +68,10 @@ class JointPlanning:
             [member.index for member in goal_of],
         )
         return True
+
+
+def _returns(path: Sequence[int]) -> bool:
+    return any(cell == path[0] != before for before, cell in pairwise(path))
 
 
 def _opened(blocked: Mask, start: int, goal: int | None) -> Mask:

@@ -146,10 +146,14 @@ class Planner:
         controls = change.controls
         if controls is not roster.controls:
             roster.set_controls(controls, clock)
+        missing = [
+            shelf
+            for shelf, cell, robot, _ in change.shelves
+            if cell == NO_CELL and not robot and shelf in self._layout.standing
+        ]
         surprises = self._layout.apply(change.shelves) if change.shelves else ()
-        for shelf, cell, robot, _ in change.shelves:
-            if cell == NO_CELL and not robot and shelf in tasks.by_shelf:
-                tasks.note_shelf_gone(shelf)
+        for shelf in missing:
+            tasks.note_shelf_gone(shelf)
         for state in change.robots:
             if state.robot in controls.retired:
                 continue
@@ -162,7 +166,7 @@ class Planner:
         if inherited:
             self._dispatch.inherited_jobs = frozenset(tasks.jobs)
             self._guard_pending_drops()
-        elif surprises:
+        elif surprises or missing:
             self._respect_shelves(list(surprises))
         while roster.faults:
             member, state = roster.faults.pop()
@@ -191,7 +195,10 @@ class Planner:
                 self._layout.withdraw(member.state.load)  # it was only a guard
 
     def _respect_shelves(self, cells: list[int]) -> None:
-        """Shelves stand where no drop was planned: found by a robot, or put there by a person."""
+        """Shelves have turned up unplanned on these cells, or others have gone missing.
+
+        A slot may have seemed safe only because the records had cut off the way through it already.
+        """
         roster, by_shelf = self._roster, self._dispatch.tasks.by_shelf
         self._shelves_turned_up = True
         roster.clear_way_for_shelves(cells)

@@ -81,8 +81,8 @@ class Tasks:
 
     def note_shelf_gone(self, shelf: str) -> None:
         """No closing job would call off a robot that was only to move the shelf."""
-        member = self.by_shelf[shelf]
-        if member.task and member.task.optional:
+        member = self.by_shelf.get(shelf)
+        if member and member.task and member.task.optional:
             self._roster.to_retask[member] = None
 
     def note_stuck(self, stuck: list[Member]) -> None:
