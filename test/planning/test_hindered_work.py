@@ -1,9 +1,11 @@
 """What the planner does with work that closures, pauses, faults and batteries get in the way of."""
 
 import random
+from dataclasses import replace
 
 from support.watched_fleet import WatchedFleet
 
+from warehouse_fleet import mapf
 from warehouse_fleet.site.settings import (
     BatterySettings,
     MotionSettings,
@@ -295,3 +297,29 @@ def test_a_slot_that_only_a_wrong_record_made_harmless_is_given_up(tmp_path):
     assert fleet.newest_command["a"].steps[-1].cell == fleet.cell((8, 4))
     fleet.manager.write_off("phantom", fleet.now)
     assert fleet.finish(request) == ["failed"]
+
+
+def test_a_robot_arrives_although_each_new_joint_plan_begins_with_a_detour(tmp_path, monkeypatch):
+    solve = mapf.solve
+
+    def solve_with_detour(problem, *arguments, **options):
+        solution = solve(problem, *arguments, **options)
+        traveller, *others = map(list, solution.paths)
+        here, aside = traveller[0], traveller[0] ^ 1
+        paths = [[here, aside] * 4 + traveller, *others]
+        return replace(solution, paths=paths)
+
+    rows = ["P.....", "@@@@@.", "......"]
+    fleet = WatchedFleet(
+        tmp_path, rows, {"a": (0, 0), "b": (0, 2)}, planner=PlannerSettings("lacam")
+    )
+    monkeypatch.setattr(mapf, "solve", solve_with_detour)
+    request = fleet.send("a", (4, 0))
+
+    def has_arrived():
+        if not fleet.manager.has_errand("b"):
+            fleet.send("b", (1 - fleet.place("b")[0], 2))
+        return fleet.request(request).ended
+
+    fleet.run_until(has_arrived)
+    assert fleet.request(request).state.value == "done"

@@ -26,6 +26,8 @@ _LONGEST_DELAY_CREDITED = 20
 _NEGOTIATION_WORK_PER_ROUND = 100_000
 _FAILURES_BEFORE_JOINT_PLAN = 3
 _LONGEST_PAUSE_TICKS = 8
+_LONGEST_LEG_CROSSINGS = 4
+"""In trips across the floor."""
 _PUSH_MOVES, _PUSH_MOVES_CHARGING = 1, 50
 
 
@@ -53,6 +55,10 @@ class Traffic:
             timetable, self._routing, self._is_free, timing.move, site.seed
         )
         self._joint = JointPlanning(site.floor, timetable, roster, layout, site.planner.effort)
+        self._longest_leg = (
+            _LONGEST_LEG_CROSSINGS * (site.floor.width + site.floor.height) * timing.move
+        )
+        self._leg_starts: dict[Member, int] = {}
         self._credit = 0.0
         self._clock = 0
         self._attempts = 0
@@ -90,7 +96,7 @@ class Traffic:
         for member in sorted(changed, key=lambda member: member.movable):
             self._reroute(member, to_stops=not leg_by_leg and not exhausted())
         timetable.commit()
-        if leg_by_leg and changed:
+        if leg_by_leg and changed and not self._is_any_leg_overdue():
             self._plan_next_legs(out_of_time)
         self._retry_waiting(exhausted)
         if not leg_by_leg:
@@ -98,6 +104,7 @@ class Traffic:
 
     def note_stop_finished(self, member: Member) -> None:
         """A route planned leg by leg ends at its stop, and needs the next."""
+        self._leg_starts.pop(member, None)
         if self._settings.solver != "cbs" or self._timetable.stops_unrouted(member.index):
             self._roster.to_reroute[member] = None
 
@@ -172,6 +179,13 @@ class Traffic:
                     self._plan_jointly("lacam", [member])
             timetable.commit()
 
+    def _is_any_leg_overdue(self) -> bool:
+        """Plans that start with a detour get nowhere if each is replaced before that is over."""
+        return any(
+            self._clock - start > self._longest_leg and member.movable and member.task
+            for member, start in self._leg_starts.items()
+        )
+
     def _plan_next_legs(self, out_of_time: Callable[[], bool]) -> None:
         """Let the configured solver replan the whole fleet, as far as each robot's next stop."""
         timetable = self._timetable
@@ -181,6 +195,7 @@ class Traffic:
             timetable.cut(member.index, False)
         bound = [member for member in fleet if timetable.stops_unrouted(member.index)]
         travellers = [m for m in bound if not m.presenting and not self._is_cut_off(m)]
+        self._leg_starts = {m: self._leg_starts.get(m, self._clock) for m in travellers}
         travellers.sort(key=lambda member: timetable.unhindered_finish(member.index))
         if travellers and self._plan_jointly(self._settings.solver, travellers, out_of_time):
             self.waiting = {
