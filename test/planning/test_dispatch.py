@@ -81,6 +81,22 @@ def test_an_urgent_job_goes_before_a_nearer_one():
     assert fleet.request(near).state not in ENDINGS
 
 
+def test_the_lowest_priority_is_served_amid_an_endless_stream_of_the_highest():
+    fleet = Fleet(["****...*", "........", "..P....."], [(0, 1)])
+    humble = fleet.deliver(7, 0, priority=-100)
+    shelves = [fleet.shelf_on(x, 0) for x in range(4)]
+
+    def is_done_despite_the_stream():
+        wanted = {request.ask.shelf for request in fleet.manager.requests()}
+        for shelf in sorted(set(shelves) - wanted):
+            if fleet.manager.shelf(shelf).cell >= 0:
+                fleet.manager.submit(Ask(RequestKind.PRESENT, shelf, priority=100), fleet.now)
+        return fleet.request(humble).state is RequestState.DONE
+
+    fleet.until(is_done_despite_the_stream, ticks=400)
+    assert fleet.manager.totals.ended > 5
+
+
 def test_a_queue_at_the_nearest_picker_sends_shelves_to_the_next():
     fleet = Fleet(["******....", "..........", "..P...P..."], [(x, 1) for x in range(6)])
     asks = [Ask(RequestKind.PRESENT, fleet.shelf_on(x, 0)) for x in range(4)]

@@ -69,7 +69,7 @@ class Matching:
         robots = [*rivals, *robots]
         jobs = [*rivals.values(), *jobs]
         moves = self._moves(robots, jobs)
-        urgency = np.array([self._urgency(job, clock) for job in jobs])
+        urgency = self._urgency(jobs, clock)
         costs = moves + np.array([self._handicap(robot) for robot in robots])[:, None] - urgency
         if self._passed_over:
             for column, job in enumerate(jobs):
@@ -141,6 +141,11 @@ class Matching:
             moves[:, ~fixed] = to_pickers.min(axis=1, keepdims=True)
         return np.minimum(moves, _UNREACHABLE)
 
-    def _urgency(self, job: Job, clock: int) -> float:
-        waited = (clock - self._tasks.opened_at[job.id]) / self._timing.move
-        return job.priority * self._moves_per_priority + waited * _MOVES_PER_TICK_WAITED
+    def _urgency(self, jobs: Sequence[Job], clock: int) -> NDArray[np.float64]:
+        # Only the order of priorities counts, so a wide gap cannot make a job wait for days.
+        levels = {at: level for level, at in enumerate(sorted({job.priority for job in jobs}))}
+        ranks = np.array([levels[job.priority] for job in jobs])
+        waited = clock - np.array([self._tasks.opened_at[job.id] for job in jobs])
+        return (
+            ranks * self._moves_per_priority + waited / self._timing.move * _MOVES_PER_TICK_WAITED
+        )
