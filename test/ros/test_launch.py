@@ -7,7 +7,15 @@ import signal
 import subprocess
 
 import pytest
-from support.ros_fleet import PATIENCE, Running, descendants, is_running, new_namespace, wait_for
+from support.ros_fleet import (
+    PATIENCE,
+    Outsider,
+    Running,
+    descendants,
+    is_running,
+    new_namespace,
+    wait_for,
+)
 
 from warehouse_fleet.nodes.client import FleetClient
 
@@ -51,12 +59,13 @@ def test_a_simulation_respawns_its_planner_and_stops_cleanly_on_ctrl_c():
 
 def test_a_real_fleet_starts_its_drivers_no_simulator_and_a_state_file(tmp_path):
     config, namespace = tmp_path / "site.yaml", new_namespace()
-    config.write_text("floor: {rows: 7, cols: 7}\nrobots: [{id: '007', driver: diffdrive}]\n")
+    config.write_text("floor: {rows: 7, cols: 7}\nrobots: [{id: '1e3', driver: diffdrive}]\n")
     arguments = (f"config:={config}", f"namespace:={namespace}")
     with Running(*LAUNCH, "fleet.launch.py", *arguments, merged=True) as launch:
-        with FleetClient(namespace, PATIENCE) as fleet:
-            assert fleet.status().controls.awaited == ["007"]
-        wait_for(lambda: pid_of(launch, "diffdrive_robot"), "the driver")
+        with FleetClient(namespace, PATIENCE) as fleet, Outsider(namespace) as outsider:
+            assert fleet.status().controls.awaited == ["1e3"]
+            topic = f"/{namespace}/robot_1e3/cmd_vel"
+            wait_for(lambda: outsider.node.count_publishers(topic), "the driver")
         assert not pid_of(launch, "robot") and not pid_of(launch, "simulated_base")
         os.killpg(launch.process.pid, signal.SIGINT)
         launch.finish()

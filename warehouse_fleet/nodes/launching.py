@@ -72,7 +72,7 @@ def _nodes(values: Mapping[str, str], site: Site, options: dict[str, Any]) -> li
             package="warehouse_fleet",
             executable=process.executable,
             name=process.name,
-            parameters=[process.parameters],
+            ros_arguments=process.parameter_arguments(),
             respawn=True,
             respawn_delay=roster.RESPAWN_SECONDS,
             on_exit=_stop_on_bad_input,

@@ -32,7 +32,8 @@ LISTEN_SECONDS = 0.7
 START_SECONDS = 10.0
 """Until then, an alarm that needs no person only says that a node is still starting."""
 UNSHOWN = (
-    "INFO: results: ",  # `up` prints them itself.
+    "INFO: results: ",  # `up` prints these two itself.
+    "INFO: live view: ",
     "Failed init_port",  # Fast DDS found a shared-memory port taken, and tries the next.
 )
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import re
 from collections.abc import Collection
 from dataclasses import replace
@@ -26,6 +27,11 @@ class NodeProcess(NamedTuple):
     """Also the name of its module in `warehouse_fleet.nodes`."""
     name: str
     parameters: dict[str, Any]
+
+    def parameter_arguments(self) -> list[str]:
+        """All text is quoted, or ROS would read the id `1e3` as a number and `N` as false."""
+        texts = (f"{k}:={json.dumps(v, ensure_ascii=False)}" for k, v in self.parameters.items())
+        return [argument for text in texts for argument in ("-p", text)]
 
 
 def check_speed(speed: float) -> float:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import os
 import signal
 import subprocess
@@ -34,9 +33,7 @@ MOST_SHORT_LIVES = 5
 def ros_arguments(process: NodeProcess, namespace: str) -> list[str]:
     arguments = ["--ros-args", "--disable-external-lib-logs"]
     arguments += ["-r", f"__ns:={namespace}", "-r", f"__node:={process.name}"]
-    for name, value in process.parameters.items():
-        arguments += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]
-    return arguments
+    return arguments + process.parameter_arguments()
 
 
 class Supervisor:

@@ -32,6 +32,7 @@ class WebNode(FleetNode):
         self._shown_kept_clear: object = None
         self._server = LiveServer(self.get_namespace().strip("/") or "Warehouse fleet", port)
         self.publisher(topics.WEB_ADDRESS).publish(String(data=self._server.address))
+        self.get_logger().info(f"live view: {self._server.address}")
         self.create_timer(UPDATE_SECONDS, self._update_page)
 
     def figures(self) -> dict[str, object]:
