@@ -1,12 +1,16 @@
 #include "mapf/guidance.hpp"
 
+#include <cmath>
+
 #include "mapf/bucket_queue.hpp"
 
 namespace mapf {
 namespace {
 
 constexpr int kTickCost = 2;
-constexpr int kCollisionCost = 3;  // for any at all; each agent hit adds 1
+constexpr int kCollisionCost = 3;                          // for any at all; each agent hit adds 1
+constexpr int kShortestWindow = 4;                         // any less is no better than PIBT alone
+constexpr double kSpentAtStart = 0.15, kSpentAtEnd = 0.7;  // shares of the budget, at most
 
 class Lookahead {
  public:
@@ -15,6 +19,8 @@ class Lookahead {
         budget_(budget),
         random_(seed),
         ticks_(window + 1),
+        window_(window),
+        seconds_(budget.seconds_left()),
         paths_(instance.size()) {
     const std::size_t count = static_cast<std::size_t>(instance.graph->size()) * ticks_;
     if (count * sizeof(State) > kMemoryLimit / 4) throw OutOfBudget{};
@@ -22,6 +28,8 @@ class Lookahead {
   }
 
   void advise(const Configuration& from, std::vector<int> order, Configuration& advice) {
+    keep_pace(from);
+    if (window_ < kShortestWindow) return;
     for (int agent : order) {
       Path& path = paths_[agent];
       count(path, -1);
@@ -51,6 +59,20 @@ class Lookahead {
     int parent;
   };
 
+  // Looks less far while the budget is going faster than the agents are, so as to finish within it.
+  void keep_pace(const Configuration& from) {
+    double whole = 1, remaining = 0;
+    for (int index = 0; index < instance_.size(); ++index) {
+      const Agent& agent = instance_.agents[index];
+      whole += agent.distance(agent.start);
+      remaining += agent.distance(from[index]);
+    }
+    double spent = budget_.work() / (1.0 + budget_.work() + budget_.work_left());
+    if (std::isfinite(seconds_)) spent = std::max(spent, 1 - budget_.seconds_left() / seconds_);
+    const bool behind = spent > kSpentAtEnd - (kSpentAtEnd - kSpentAtStart) * remaining / whole;
+    window_ = std::clamp(window_ + (behind ? -1 : 1), 1, ticks_ - 1);
+  }
+
   void count(const Path& path, int change) {
     for (int tick = 1; tick <= last_tick(path); ++tick) {
       State& state = states_[path[tick] * ticks_ + tick];
@@ -75,7 +97,7 @@ class Lookahead {
     while (open_.pop(at)) {
       const int vertex = at / ticks_, tick = at % ticks_, cost = states_[at].cost;
       if (estimate(cost, vertex) != open_.last_key()) continue;
-      if (tick + 1 == ticks_) break;
+      if (tick == window_) break;
       ++expansions;
       const Neighbours& around = instance_.graph->neighbours[vertex];
       for (int left = around.count + 1, side = random_.below(left); left > 0; --left) {
@@ -94,16 +116,17 @@ class Lookahead {
         open_.push(estimate(total, next), index);
       }
     }
-    path.resize(ticks_);
-    for (int tick = ticks_ - 1; tick >= 0; --tick, at = states_[at].parent)
-      path[tick] = at / ticks_;
+    path.resize(window_ + 1);
+    for (int tick = window_; tick >= 0; --tick, at = states_[at].parent) path[tick] = at / ticks_;
     budget_.spend(expansions / 2 + 1);
   }
 
   const Instance& instance_;
   Budget& budget_;
   Random random_;
-  const int ticks_;
+  const int ticks_;  // of the longest window, and its start
+  int window_;
+  const double seconds_;
   Plan paths_;
   std::vector<State> states_;  // per vertex, per tick of the window
   BucketQueue open_;

@@ -15,8 +15,8 @@ from warehouse_fleet.mapf.problem import Paths
 from warehouse_fleet.mapf.search import UNLIMITED_WORK, Search, UnsolvableError
 
 _WINDOWS = (30, 16)
-"""Ticks of look-ahead. A long one makes better plans; a short one is the likelier to finish."""
-_GUIDED_SHARE = 0.6
+"""Ticks of look-ahead. A long one makes better plans; a short one leaves more time for LNS."""
+_GUIDED_SHARE = 0.8
 """Of the budget, at most. Where guidance takes that long, LNS gains far less in the same time."""
 _GUIDED_TRIES = 3
 _POLL_SECONDS = 0.01
@@ -89,7 +89,7 @@ def _find_guided_plan(search: Search) -> None:
     for attempt in range(_GUIDED_TRIES):
         seconds = search.budget.seconds_left - spare_seconds
         # A run that needs more than this is going round in circles.
-        work = min(4 * max(_WINDOWS) * first_cost, search.budget.work_left - spare_work)
+        work = min(8 * max(_WINDOWS) * first_cost, search.budget.work_left - spare_work)
         if seconds <= 0 or work <= 0 or search.cost < first_cost:
             return
         windows = _WINDOWS if search.threads > 1 else _WINDOWS[-1:]
