@@ -150,3 +150,15 @@ def test_a_full_floor_sends_a_shelf_home():
     warehouse.serve(warehouse.requests(50, skew=1))
     assert warehouse.cells == before
     assert warehouse.policy.relocations(warehouse.cells, 4) == []
+
+
+def test_the_farthest_shelf_may_be_one_found_on_a_lane():
+    floor = floor_of("P-...---- --...---- .....----")
+    policy, travel = policy_of(floor, "adaptive", robots=1), travel_from(floor)
+    near, farthest = floor.cell(5, 0), floor.cell(8, 2)
+    policy.take(near)
+    policy.take(farthest)
+    assert policy.room > 0
+    policy.free(farthest)
+    policy.note_requests("S", 5)
+    assert floor.storable[policy.choose(travel, "S")]

@@ -139,7 +139,7 @@ class AdaptivePolicy(SlotPolicy):
     def _adopt(self, plan: Plan) -> None:
         self._plan = plan
         self._use_slots(plan.slots)
-        self._arrival_cost: Travel = plan.surcharge + self._chance
+        self._arrival_cost: Travel = (plan.surcharge + self._chance).astype(np.float32)
         fetch = (TRIPS_PER_REQUEST - 1) * plan.depth.astype(np.float32)
         self._return_cost = self._arrival_cost + fetch
         self._set_rents()
@@ -148,7 +148,7 @@ class AdaptivePolicy(SlotPolicy):
         self._priced_for = self._shelves
         requests = self._demand.review(self._shelves)
         depth = self._plan.depth
-        slots_within = np.bincount(depth[self._slots], minlength=1).cumsum()
+        slots_within = np.bincount(depth[self._slots], minlength=depth.max() + 1).cumsum()
         # One more slot within a depth would bring the first shelf left out of it a step nearer.
         first_left_out = np.minimum(slots_within, requests.size)
         step_worth = TRIPS_PER_REQUEST * np.append(requests, 0.0)[first_left_out]
