@@ -66,13 +66,14 @@ def test_a_run_that_cannot_advance_names_its_robots_and_a_second_fleet_is_refuse
     namespace = new_namespace()
     job = (*SMALL, "--workload", "errands", "--ticks", 10**6, "--namespace", namespace)
     with up(*job, "--speed", 500, "--exit-when-done") as run, FleetClient(namespace, 60) as fleet:
+        wait_for(lambda: len(fleet.robots()) == 3, "the robots")
         fleet.pause()
-        second = run_command("up", *job)
+        with up(*job) as second:
+            assert second.finish()[0] == 2 and "already runs" in second.log
         for robot in range(3):
             fleet.inject_fault(f"robot_{robot}", "stall")
         fleet.resume()
         status, _ = run.finish()
-    assert second.returncode == 2 and "already runs" in second.stderr
     assert status == 1
     assert "cannot advance" in run.log and "robot robot_2 at [" in run.log
 

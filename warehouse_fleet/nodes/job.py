@@ -13,6 +13,9 @@ from warehouse_fleet.sim.stall import StallWatch
 from warehouse_fleet.sim.workloads import make_workload, start_shelves
 from warehouse_fleet.site import Site
 
+START_SECONDS = 60.0
+"""Real time for the other nodes to start, which a sped-up run must not take for a stall."""
+
 _REAL_SECONDS = "real_seconds"
 
 
@@ -27,6 +30,7 @@ class Job:
         self._until_done = until_done
         self._is_recording = True
         self._stall = ""
+        self._complete_by = time.monotonic() + START_SECONDS
         self._final: Results | None = None
         self._planning_seconds = 0.0
         self._began = time.monotonic() - manager.recall(_REAL_SECONDS, 0.0)
@@ -50,7 +54,9 @@ class Job:
         if manager.status:
             metrics.planning.add(1000 * self._planning_seconds)
         self._planning_seconds = 0.0
-        self._stall = self._stall_watch.check(manager, metrics.recorder.moves, now)
+        is_complete = manager.status and not manager.controls.awaited
+        if is_complete or time.monotonic() > self._complete_by:
+            self._stall = self._stall_watch.check(manager, metrics.recorder.moves, now)
         if self._final or not self._workload.finished(manager, now):
             return ""
         if self._until_done:

@@ -27,8 +27,8 @@ from warehouse_fleet.nodes.watcher import Watcher
 from warehouse_fleet.sim.metrics import Results
 from warehouse_fleet.view.terminal import TerminalView
 
-LISTEN_SECONDS = 0.7
-"""How long to listen for a fleet that already runs under the same names."""
+LISTEN_SECONDS = 1.0
+"""`up` listens for a fleet under the same names until it has found nothing new for this long."""
 START_SECONDS = 10.0
 """Until then, an alarm that needs no person only says that a node is still starting."""
 UNSHOWN = (
@@ -58,12 +58,16 @@ class Monitor(FleetNode):
             self._lines.put(f"[{node}] {text}")
 
     def refuse_second_fleet(self) -> None:
-        time.sleep(LISTEN_SECONDS)
-        if self.count_publishers(self.resolve_topic_name(topics.LEDGER.name)):
-            raise InputError(
-                f"a fleet already runs in the namespace {self.get_namespace()}: "
-                "give this one another --namespace or ROS_DOMAIN_ID"
-            )
+        known, quiet_since = 0, time.monotonic()
+        while time.monotonic() < quiet_since + LISTEN_SECONDS:
+            if self.count_publishers(self.resolve_topic_name(topics.LEDGER.name)):
+                raise InputError(
+                    f"a fleet already runs in the namespace {self.get_namespace()}: "
+                    "give this one another --namespace or ROS_DOMAIN_ID"
+                )
+            if (count := len(self.get_topic_names_and_types())) > known:
+                known, quiet_since = count, time.monotonic()
+            time.sleep(LISTEN_SECONDS / 20)
 
     def show(self, view: TerminalView, exit_when_done: bool) -> bool:
         """Whether it is time to exit."""
