@@ -202,7 +202,7 @@ def part_lacam(options):
 
 
 def run_command(case, solver, seconds):
-    """The command's result, and its peak memory in MB."""
+    """The result, and its peak memory in MB, which Linux never puts below this script's."""
     with subprocess.Popen(
         case.command(solver, seconds), stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
     ) as process:

@@ -82,7 +82,7 @@ def command(
             suboptimality=suboptimality,
             should_stop=interrupted,
         )
-    click.echo(_as_json(solution, problem.floor) if as_json else _as_text(solution))
+        click.echo(_as_json(solution, problem.floor) if as_json else _as_text(solution))
     if not solution.found:
         click.echo(f"{solution.status}: {solution.reason}", err=True)
         return 1

@@ -23,36 +23,46 @@ _CLAUSES_PER_BATCH = 2000
 def mdd_sat(search: Search) -> None:
     """Every possible conflict is forbidden in advance, and each bound gets a new solver."""
     owners = {agent.goal: index for index, agent in enumerate(search.problem.agents)}
-    visitors: defaultdict[tuple[int, int], list[int]] = defaultdict(list)
-    moves: defaultdict[tuple[int, int, int], list[tuple[int, int, int]]] = defaultdict(list)
+    visitors: dict[tuple[int, int], tuple[int, ...]] = {}
+    moves: dict[tuple[int, int, int], tuple[tuple[int, int, int], ...]] = {}
 
     def forbid_conflicts(place: Place) -> None:
         variable, agent, cell, tick = place
-        for other in visitors[cell, tick]:
+        earlier = visitors.get((cell, tick), ())
+        for other in earlier:
             formula.add((-variable, -other))
-        visitors[cell, tick].append(variable)
+        visitors[cell, tick] = (*earlier, variable)
         owner = owners.get(cell, agent)
         if owner != agent and (resting := formula.finished_by(owner, tick)):
             formula.add((-variable, -resting))
-        for arrival, _, to, _ in formula.successors[variable]:
+        for arrival in formula.successors[variable]:
+            to = formula.cells[arrival]
             if to == cell:
                 continue
             for other, there, here in moves.get((to, cell, tick), ()):
                 if other != agent:
                     formula.add((-variable, -arrival, -there, -here))
-            moves[cell, to, tick].append((agent, variable, arrival))
+            move = cell, to, tick
+            moves[move] = (*moves.get(move, ()), (agent, variable, arrival))
 
     formula = Formula(search, forbid_conflicts)
-    while search.paths is None:
-        with _Solver(search, formula) as solver:
-            solver.try_next_bound()
+    try:
+        while search.paths is None:
+            with _Solver(search, formula) as solver:
+                solver.try_next_bound()
+    finally:
+        formula.discard(visitors, moves)
 
 
 def smt_cbs(search: Search) -> None:
     """A conflict is forbidden once a model shows it. One solver keeps all that it has learnt."""
-    with _Solver(search, Formula(search)) as solver:
-        while search.paths is None:
-            solver.try_next_bound()
+    formula = Formula(search)
+    try:
+        with _Solver(search, formula) as solver:
+            while search.paths is None:
+                solver.try_next_bound()
+    finally:
+        formula.discard()
 
 
 def load_backend() -> Any:
