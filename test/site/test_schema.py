@@ -9,10 +9,11 @@ from support.saving import save
 
 from warehouse_fleet.cli.scenario import _OPTIONS
 from warehouse_fleet.errors import InputError
+from warehouse_fleet.floor.grid import thesis_floor
 from warehouse_fleet.mapf import SOLVERS
 from warehouse_fleet.site import load_site, settings, shipped_file
 from warehouse_fleet.site.schema import site_schema
-from warehouse_fleet.storage import POLICIES
+from warehouse_fleet.storage import make_policy
 
 ROOT = Path(__file__).parents[2]
 PUBLISHED = json.loads(shipped_file("site.schema.json").read_text())
@@ -54,7 +55,8 @@ def test_the_reader_and_the_schema_accept_the_same_values(tmp_path, section):
 
 
 def test_the_choices_are_those_that_exist():
-    assert set(settings.STORAGE_POLICIES) == set(POLICIES)
+    for policy in settings.STORAGE_POLICIES:
+        assert make_policy(thesis_floor(7, 7), settings.StorageSettings(policy), seed=0)
     assert set(settings.SOLVER_NAMES) == set(SOLVERS)
     for flag, choices in ("storage", settings.STORAGE_POLICIES), ("workload", settings.WORKLOADS):
         assert set(re.findall(r"[\w-]+", _OPTIONS[flag][2])) - {"default", "or"} == set(choices)

@@ -28,6 +28,8 @@ from warehouse_fleet.site.kinds import (
 
 MOTION_MODELS = ("unit", "kiva")
 STORAGE_POLICIES = ("conventional", "aisles", "anarchy", "adaptive", "zoned")
+ZONE_POLICIES = ("anarchy", "adaptive")
+SMALLEST_ZONE = 3
 WORKLOADS = ("fill-empty", "orders", "goods", "errands", "none")
 SOLVER_NAMES = ("cbs", "mdd-sat", "smt-cbs", "ecbs", "lacam", "lns", "auto")
 
@@ -100,8 +102,8 @@ class BatterySettings:
 @dataclass(frozen=True)
 class StorageSettings:
     policy: Annotated[str, Rule(choices=STORAGE_POLICIES)] = "adaptive"
-    zone_policy: Annotated[str, Rule(choices=("anarchy", "adaptive"))] = "adaptive"
-    zone_size: Annotated[int, Rule(minimum=3)] = 15
+    zone_policy: Annotated[str, Rule(choices=ZONE_POLICIES)] = "adaptive"
+    zone_size: Annotated[int, Rule(minimum=SMALLEST_ZONE)] = 15
     robots_per_zone: PositiveCount = 4
 
 

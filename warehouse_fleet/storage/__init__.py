@@ -6,7 +6,7 @@ import numpy as np
 
 from warehouse_fleet.errors import InputError
 from warehouse_fleet.floor.grid import SHELF, Floor
-from warehouse_fleet.site.settings import StorageSettings
+from warehouse_fleet.site.settings import STORAGE_POLICIES, ZONE_POLICIES, StorageSettings
 from warehouse_fleet.storage.adaptive import AdaptivePolicy
 from warehouse_fleet.storage.anarchy import AnarchyPolicy
 from warehouse_fleet.storage.fixed import FixedPolicy, aisle_slots, conventional_slots
@@ -16,8 +16,7 @@ from warehouse_fleet.storage.zones import divide
 
 __all__ = ["POLICIES", "ZONE_POLICIES", "StoragePolicy", "make_policy", "start_layout"]
 
-POLICIES = ("conventional", "aisles", "anarchy", "adaptive", "zoned")
-ZONE_POLICIES = ("anarchy", "adaptive")
+POLICIES = STORAGE_POLICIES
 
 
 def make_policy(

@@ -8,11 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from warehouse_fleet.errors import InputError
+from warehouse_fleet.floor.generate import HIGHWAY_WIDTH
 from warehouse_fleet.floor.grid import CHARGER, LANE, PICKER, Floor, Mask
+from warehouse_fleet.site.settings import SMALLEST_ZONE
 from warehouse_fleet.storage.geometry import at_offset, cells_of, coordinates, distances, regions
-
-HIGHWAY_WIDTH = 2
-SMALLEST_ZONE = 3
 
 
 @lru_cache(maxsize=16)
