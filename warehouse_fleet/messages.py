@@ -15,6 +15,9 @@ from typing import NamedTuple
 
 from warehouse_fleet.floor.grid import NO_CELL
 
+TIME_ROUNDING = 1e-6
+"""Times that differ by fewer warehouse seconds than this are one instant."""
+
 
 class Action(IntEnum):
     MOVE = 0

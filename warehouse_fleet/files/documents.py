@@ -111,6 +111,10 @@ class Node:
         return "a list" if isinstance(self.value, list) else "a mapping"
 
 
+def is_yaml(path: str | Path) -> bool:
+    return Path(path).suffix.lower() in (".yaml", ".yml")
+
+
 def read_yaml(path: str | Path) -> Node:
     return parse_file(path, lambda text: parse_yaml(str(path), text))
 

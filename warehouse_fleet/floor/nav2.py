@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from warehouse_fleet.errors import InputError
 from warehouse_fleet.files import Node, read_yaml
+from warehouse_fleet.files.documents import is_yaml
 from warehouse_fleet.files.names import fold
 from warehouse_fleet.files.text import read_bytes
 from warehouse_fleet.floor.grid import FREE, WALL, Floor
@@ -33,7 +34,7 @@ class Nav2Map(NamedTuple):
 
 
 def is_nav2_map(path: str | Path) -> bool:
-    return Path(path).suffix.lower() in (".yaml", ".yml")
+    return is_yaml(path)
 
 
 def read_nav2_map(path: str | Path, cell_size: float) -> Nav2Map:

@@ -11,9 +11,9 @@ from warehouse_fleet.floor.grid import NO_CELL, WALL
 from warehouse_fleet.inventory.changes import Changes
 from warehouse_fleet.inventory.requests import check_name
 from warehouse_fleet.messages import Action, Controls, Fault, PlannerStatus, RobotState
+from warehouse_fleet.site.fleet import MAX_ROBOTS
 from warehouse_fleet.site.settings import Site
 
-MAX_ROBOTS = 10_000
 MAX_EPOCH = 2**31 - 2
 MAX_DETAIL = 2000
 STRAGGLER_SILENCES = 3

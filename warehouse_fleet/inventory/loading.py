@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from warehouse_fleet.errors import InputError
 from warehouse_fleet.files import Node, Row, quote, read_table, read_yaml
+from warehouse_fleet.files.documents import is_yaml
 from warehouse_fleet.files.names import closest, fold
 from warehouse_fleet.floor.grid import NO_CELL, Floor
 from warehouse_fleet.floor.survey import cell_at
@@ -38,7 +39,7 @@ def read_stock(path: str | Path, floor: Floor) -> list[StockRow]:
     rows: dict[tuple[str, str], StockRow] = {}
     cells: dict[str, int] = {}
     shelves_by_cell: dict[int, str] = {}
-    for where, row in _yaml_stock(path, floor) if _is_yaml(path) else _csv_stock(path, floor):
+    for where, row in _yaml_stock(path, floor) if is_yaml(path) else _csv_stock(path, floor):
         with _located(where):
             check_name("shelf", row.shelf)
             if row.product or row.quantity:
@@ -59,7 +60,7 @@ def read_stock(path: str | Path, floor: Floor) -> list[StockRow]:
 def read_orders(path: str | Path, floor: Floor) -> list[Ask]:
     """Orders and replenishments. Each has its id, so loading a file twice does no harm."""
     asks = []
-    for where, ask in _yaml_orders(path, floor) if _is_yaml(path) else _csv_orders(path, floor):
+    for where, ask in _yaml_orders(path, floor) if is_yaml(path) else _csv_orders(path, floor):
         with _located(where):
             check_name("order", ask.id)
             asks.append(checked_ask(ask, floor))
@@ -171,10 +172,6 @@ def _kind(where: str, text: str) -> RequestKind:
     if fold(text) not in _ORDER_KINDS:
         raise InputError(f"{where}: the kind is order or replenish, not {quote(text)}")
     return _ORDER_KINDS[fold(text)]
-
-
-def _is_yaml(path: str | Path) -> bool:
-    return Path(path).suffix.lower() in (".yaml", ".yml")
 
 
 def _place(row: Row) -> str:

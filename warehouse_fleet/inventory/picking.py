@@ -19,9 +19,7 @@ from warehouse_fleet.inventory.requests import (
     RequestState,
 )
 from warehouse_fleet.inventory.stock import as_lines, tally
-from warehouse_fleet.messages import Action, JobKind, RobotState
-
-_ROUNDING = 1e-6
+from warehouse_fleet.messages import TIME_ROUNDING, Action, JobKind, RobotState
 
 
 def track_stand(desk: Desk, state: RobotState, shelf: str, now: float) -> None:
@@ -53,7 +51,7 @@ def serve_due(desk: Desk, seconds: float, now: float) -> None:
     """Confirm each pick that has had its time, as the person would."""
     for stand in list(desk.board.stands.values()):
         stand.since = min(stand.since, now)  # After a restart the clock may have begun anew.
-        while now + _ROUNDING >= stand.since + seconds:
+        while now + TIME_ROUNDING >= stand.since + seconds:
             is_there = stand.job.shelf in desk.board.stands
             if not (is_there and (pick := next(waiting_picks(desk, stand), None))):
                 break

@@ -13,11 +13,10 @@ from warehouse_fleet.inventory.events import Totals
 from warehouse_fleet.inventory.picking import track_stand
 from warehouse_fleet.inventory.requests import Refused, Request, RequestKind
 from warehouse_fleet.inventory.store import StateStore, StoreError
-from warehouse_fleet.messages import Controls, Ledger, ShelfRecord
+from warehouse_fleet.messages import TIME_ROUNDING, Controls, Ledger, ShelfRecord
 
 SKIPPED_JOB_IDS = 1000
 
-_ROUNDING = 1e-6
 _log = logging.getLogger(__name__)
 
 
@@ -67,7 +66,7 @@ class Publisher:
         self._changes.clear()
 
     def ask_for_whole(self, now: float) -> None:
-        if math.isinf(self._heartbeat) or now + _ROUNDING >= self._whole_time + self._heartbeat:
+        if math.isinf(self._heartbeat) or now + TIME_ROUNDING >= self._whole_time + self._heartbeat:
             self.whole_is_due = True
 
     def commit(self, now: float, force: bool = False, newcomer: Request | None = None) -> bool:
@@ -137,7 +136,7 @@ class Publisher:
             # This one may go to a single reader, so the others still get the revision as a delta.
             self._held = self._delta(controls, now, is_saved)
             return self._whole()
-        if has_news or now + _ROUNDING >= self._sent_time + self._heartbeat:
+        if has_news or now + TIME_ROUNDING >= self._sent_time + self._heartbeat:
             return self._delta(controls, now, is_saved)
         return None
 

@@ -12,13 +12,13 @@ from typing import Any, BinaryIO
 
 from warehouse_fleet.errors import InputError
 from warehouse_fleet.inventory.events import FloorEvent
+from warehouse_fleet.messages import TIME_ROUNDING
 from warehouse_fleet.site.settings import Site
 
 FORMAT, VERSION = "warehouse-fleet-trace", 1
 LONGEST_GAP = 12
 """A robot that reappears within this many moves is taken to have driven there."""
 
-_ROUNDING = 1e-6
 _encode = json.JSONEncoder(separators=(",", ":")).encode
 _log = logging.getLogger(__name__)
 
@@ -92,7 +92,7 @@ class Recorder:
         """Close the ticks that have ended by `now`."""
         if self._origin is not None:
             tick_seconds = self._site.motion.tick_seconds
-            while (end := self._origin + (self.ticks + 1) * tick_seconds) <= now + _ROUNDING:
+            while (end := self._origin + (self.ticks + 1) * tick_seconds) <= now + TIME_ROUNDING:
                 self._time = max(self._time, end)
                 self._close_line()
 

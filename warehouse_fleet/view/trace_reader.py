@@ -17,9 +17,9 @@ from warehouse_fleet.errors import InputError
 from warehouse_fleet.files.output import quote
 from warehouse_fleet.floor.grid import WALL, Floor
 from warehouse_fleet.floor.limits import check_size
+from warehouse_fleet.sim.trace import FORMAT, VERSION
 from warehouse_fleet.view.recording import NOBODY, Recording
 
-FORMAT, VERSION = "warehouse-fleet-trace", 1
 SHELF_EVENTS = ("receive", "lift", "drop", "deliver", "present")
 LONGEST_LINE = 128 * 2**20
 LATEST_TIME = 1e12
