@@ -36,9 +36,9 @@ def is_connected(floor, shelves):
     return bool(free) and set(loaded_distances(floor, shelves, free[:1])) == cells
 
 
-def travel_from(floor, sources=None):
+def travel_from(floor):
     travel = np.full(floor.size, np.inf, dtype=np.float32)
-    for cell, moves in loaded_distances(floor, (), sources).items():
+    for cell, moves in loaded_distances(floor, ()).items():
         travel[cell] = moves
     return travel
 

@@ -18,7 +18,7 @@ MAX_ID_LENGTH = 64
 # The other nodes of the package, with which a robot's node must not share a name.
 _TAKEN_NAMES = (
     *("map_server", "item_manager", "planner", "path_finder", "simulation"),
-    *("visualizer", "web", "simulation", "vda5050_bridge"),
+    *("visualizer", "web", "vda5050_bridge"),
 )
 
 

@@ -42,7 +42,6 @@ class TerminalView:
         console: Console | None = None,
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
-        self._site = site
         self._console = console or Console(stderr=stderr)
         self._clock = clock
         self._empty_floor = floor_picture.floor_tiles(site.floor)

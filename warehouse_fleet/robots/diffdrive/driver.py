@@ -48,7 +48,7 @@ class DiffDriveDriver(Driver):
         self._stop_at: int | None = None
         """The step on which a run that was cut short ends."""
         self._first_advance = self._last_advance = math.nan
-        self._failure, self._failure_shown = (Fault.NONE, ""), False
+        self._failure = Fault.NONE, ""
         self._unseen, self._unseen_since = 0, 0.0
         """How many cells in a row were reached without their code."""
         self._last_seen = NO_CELL
@@ -100,14 +100,14 @@ class DiffDriveDriver(Driver):
         elif code:
             # A misplaced code and a misplaced robot look alike, so a person has to say which.
             self.cell, self._strayed = NO_CELL, True
-            self._failure, self._failure_shown = (Fault.UNEXPECTED_CODE, code), True
+            self._failure = Fault.UNEXPECTED_CODE, code
 
     def _find_itself(self, sighting: Sighting, cell: int) -> None:
         """The robot rests on a code: it has started, or a person has set it down there."""
         self.localiser.correct(sighting, cell, afresh=True)
         if self.in_touch and cell != self.cell:
             self._fail(Fault.UNEXPECTED_CODE, self.floor.code(cell))
-            self._strayed = self._failure_shown = True
+            self._strayed = True
         self.cell = self._last_seen = cell
         self._unseen, self._doubted, self._turning = 0, "", False
         assert self.localiser.pose is not None
@@ -177,13 +177,12 @@ class DiffDriveDriver(Driver):
             self.cell = stored.cell
 
     def _stand(self, now: float, blind: str, trouble: str) -> None:
-        self._failure_shown = bool(self._failure[0])
         if self.resetting and not blind and self._recalled and self.lift.answer is not None:
             if self.cell == NO_CELL:
                 self.finish_reset()
             elif self._is_on_cell(now):
                 self.finish_reset()
-                self._failure, self._failure_shown, self._strayed = (Fault.NONE, ""), False, False
+                self._failure, self._strayed = (Fault.NONE, ""), False
         self.fault, self.detail = (Fault.OUT_OF_SERVICE, trouble) if trouble else self._failure
 
     def _is_on_cell(self, now: float) -> bool:

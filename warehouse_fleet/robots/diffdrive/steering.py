@@ -20,7 +20,7 @@ class Steering:
 
     def __init__(self, motion: MotionSettings, period: float) -> None:
         self.velocity = Velocity()
-        self._motion, self._period = motion, period
+        self._motion = motion
         # A quarter turn takes about `turn_seconds` if half of that is spent at the top rate.
         seconds = max(motion.turn_seconds, 10 * period)
         self._top_rate = math.pi / 2 / (0.75 * seconds)
