@@ -67,6 +67,7 @@ def _nodes(values: Mapping[str, str], site: Site, options: dict[str, Any]) -> li
         web_port=int(number(values, "port")) if _flag(values, "web") else None,
         **options,
     )
+    roster.claim_names(processes, values["namespace"])
     nodes = [
         Node(
             package="warehouse_fleet",

@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 import queue
 import signal
-import time
 from typing import NamedTuple
 
 import rclpy
@@ -20,6 +19,7 @@ from warehouse_fleet.nodes.roster import (
     BAD_INPUT,
     NodeProcess,
     checked_namespace,
+    claim_names,
     discovery_environment,
 )
 from warehouse_fleet.nodes.supervisor import Supervisor, ros_arguments
@@ -27,8 +27,6 @@ from warehouse_fleet.nodes.watcher import Watcher
 from warehouse_fleet.sim.metrics import Results
 from warehouse_fleet.view.terminal import TerminalView
 
-LISTEN_SECONDS = 1.0
-"""`up` listens for a fleet under the same names until it has found nothing new for this long."""
 START_SECONDS = 10.0
 """Until then, an alarm that needs no person only says that a node is still starting."""
 UNSHOWN = (
@@ -56,18 +54,6 @@ class Monitor(FleetNode):
     def note_output(self, node: str, text: str) -> None:
         if not any(mark in text for mark in UNSHOWN):
             self._lines.put(f"[{node}] {text}")
-
-    def refuse_second_fleet(self) -> None:
-        known, quiet_since = 0, time.monotonic()
-        while time.monotonic() < quiet_since + LISTEN_SECONDS:
-            if self.count_publishers(self.resolve_topic_name(topics.LEDGER.name)):
-                raise InputError(
-                    f"a fleet already runs in the namespace {self.get_namespace()}: "
-                    "give this one another --namespace or ROS_DOMAIN_ID"
-                )
-            if (count := len(self.get_topic_names_and_types())) > known:
-                known, quiet_since = count, time.monotonic()
-            time.sleep(LISTEN_SECONDS / 20)
 
     def show(self, view: TerminalView, exit_when_done: bool) -> bool:
         """Whether it is time to exit."""
@@ -102,6 +88,7 @@ def run_fleet(
 ) -> Outcome:
     """Returns when the work has ended and `exit_when_done` is set, or on Ctrl-C."""
     os.environ.update(discovery_environment(discovery_range))
+    claim_names(processes, namespace)
     signals = catch_signals(signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
     shared = {name: processes[0].parameters[name] for name in ("config", "speed")}
     own = NodeProcess("", f"monitor_{os.getpid()}", shared)
@@ -109,8 +96,6 @@ def run_fleet(
     rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
     try:
         monitor = Monitor()
-        if any(process.executable == "item_manager" for process in processes):
-            monitor.refuse_second_fleet()
         supervisor = Supervisor(processes, namespace, discovery_range, monitor.note_output)
         with TerminalView(monitor.site, stderr=stderr) as view, supervisor:
             spin_until(

@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import atexit
+import hashlib
 import json
+import os
 import re
-from collections.abc import Collection
+import socket
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -53,6 +57,26 @@ def discovery_environment(discovery_range: str) -> dict[str, str]:
         choices = ", ".join(DISCOVERY_RANGES)
         raise InputError(f"the discovery range is one of {choices}, not {quote(discovery_range)}")
     return {"ROS_AUTOMATIC_DISCOVERY_RANGE": discovery_range.upper()}
+
+
+def claim_names(processes: Iterable[NodeProcess], namespace: str) -> None:
+    """Refuse to start a node that another launcher on this host runs. The claim lasts until exit.
+
+    Two fleets under one name would drive each other's robots, and discovery is too slow to tell.
+    """
+    namespace = checked_namespace(namespace)
+    domain = (os.environ.get("ROS_DOMAIN_ID") or "").lstrip("0")
+    for process in processes:
+        key = hashlib.sha256(f"{domain} {namespace} {process.name}".encode()).hexdigest()
+        claim = socket.socket(socket.AF_UNIX)
+        atexit.register(claim.close)
+        try:
+            claim.bind(f"\0warehouse-fleet-{key}")  # No file: it ends with the process.
+        except OSError:
+            raise InputError(
+                f"a fleet's {process.name} already runs in the namespace {namespace}: "
+                "give this one another namespace or ROS_DOMAIN_ID"
+            ) from None
 
 
 def with_default_state(site: Site, config: str | Path) -> Site:
