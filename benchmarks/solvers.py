@@ -142,7 +142,7 @@ def anarchy_problem(side, robots, seed):
 
 
 def part_compare(options):
-    """where SMT-CBS beats MDD-SAT and CBS (8 minutes)"""
+    """where SMT-CBS beats MDD-SAT and CBS (3 minutes)"""
     groups = {
         f"{name} x{agents}": [Case(name, scenario, agents).problem() for scenario in (1, 2)]
         for name, agents in (("empty-8-8", 32), (RANDOM, 30), ("maze-32-32-2", 10))

@@ -82,6 +82,8 @@ def command(
             suboptimality=suboptimality,
             should_stop=interrupted,
         )
+        # Even a handled signal can cut a write to a full pipe short.
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
         click.echo(_as_json(solution, problem.floor) if as_json else _as_text(solution))
     if not solution.found:
         click.echo(f"{solution.status}: {solution.reason}", err=True)
@@ -122,9 +124,11 @@ def _as_json(solution: Solution, floor: Floor) -> str:
         "lower_bound": solution.lower_bound,
         "seconds": round(solution.seconds, 6),
         "reason": solution.reason,
-        "paths": [[floor.xy(cell) for cell in path] for path in solution.paths],
     }
-    return json.dumps(result, separators=(",", ":"))
+    # Spelling each cell once is far quicker than json for a large plan, which Ctrl-C waits for.
+    labels = {cell: floor.label(cell) for cell in set().union(*solution.paths)}
+    paths = ", ".join(f"[{', '.join(map(labels.__getitem__, path))}]" for path in solution.paths)
+    return f'{json.dumps(result)[:-1]}, "paths": [{paths}]}}'
 
 
 def _as_text(solution: Solution) -> str:
