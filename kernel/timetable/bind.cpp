@@ -124,6 +124,31 @@ void append_joint(Core& core, const std::vector<int>& robots,
   core.table.append_joint(robots, paths, acting);
 }
 
+// Copies of `blank`, a named tuple that starts with a cell and a time, and which of them are
+// actions.
+std::pair<py::list, std::vector<size_t>> remaining_steps(Core& core, int robot, double origin,
+                                                         double seconds_per_unit,
+                                                         const py::tuple& blank) {
+  require(blank.size() >= 2, "a step has a cell and a time");
+  const auto& steps = core.on_floor(robot).steps;
+  py::list copies;
+  std::vector<size_t> actions;
+  for (size_t at = 1; at < steps.size(); ++at) {
+    if (steps[at].acts) actions.push_back(at - 1);
+    py::tuple fields(blank.size());
+    fields[0] = steps[at].cell;
+    fields[1] = origin + steps[at].time * seconds_per_unit;
+    for (size_t field = 2; field < blank.size(); ++field) fields[field] = blank[field];
+    const auto copy = py::reinterpret_steal<py::object>(
+        PyTuple_Type.tp_new(Py_TYPE(blank.ptr()), py::make_tuple(fields).ptr(), nullptr));
+    if (!copy) throw py::error_already_set();
+    // Steps form no cycles. Tracked, a large fleet's steps would lengthen every full collection.
+    PyObject_GC_UnTrack(copy.ptr());
+    copies.append(copy);
+  }
+  return {copies, actions};
+}
+
 template <class Test>
 std::vector<int> robots_where(const Core& core, Test test) {
   std::vector<int> found;
@@ -212,18 +237,7 @@ void bind_queries(py::class_<Core>& core) {
              for (const int index : changed) c.robot(index).changed = false;
              return changed;
            })
-      .def("steps",
-           [](Core& c, int index, double origin, double seconds_per_unit) {
-             const auto& steps = c.on_floor(index).steps;
-             std::vector<int> cells, actions;
-             std::vector<double> due;
-             for (size_t at = 1; at < steps.size(); ++at) {
-               if (steps[at].acts) actions.push_back(static_cast<int>(cells.size()));
-               cells.push_back(steps[at].cell);
-               due.push_back(origin + steps[at].time * seconds_per_unit);
-             }
-             return std::tuple(cells, due, actions);
-           })
+      .def("remaining_steps", &remaining_steps)
       .def("released_cells",
            [](Core& c, int index) {
              const Robot& robot = c.on_floor(index);

@@ -9,6 +9,7 @@ from scipy.sparse.csgraph import shortest_path
 
 from warehouse_fleet._kernel.timetable import Timetable
 from warehouse_fleet.floor.grid import Floor
+from warehouse_fleet.messages import Step
 from warehouse_fleet.planning.group_cbs import plan_group
 from warehouse_fleet.planning.routing import Routing
 
@@ -35,7 +36,8 @@ class Table:
         return self.routing.place(robot, True)
 
     def cells(self, robot):
-        return [self.floor.xy(cell) for cell in self.kernel.steps(robot, 0, 1)[0]]
+        steps, _ = self.kernel.remaining_steps(robot, 0, 1, Step(0))
+        return [self.floor.xy(step.cell) for step in steps]
 
 
 def test_an_empty_robot_drives_under_a_shelf_and_a_loaded_one_round_it():

@@ -2,18 +2,13 @@
 
 from __future__ import annotations
 
-from functools import partial
-from itertools import repeat
-
 from warehouse_fleet._kernel.timetable import Timetable
 from warehouse_fleet.floor.grid import NO_CELL
-from warehouse_fleet.messages import Action, RobotCommand, Step
+from warehouse_fleet.messages import RobotCommand, Step
 from warehouse_fleet.planning.member import Hindrance, Member
 from warehouse_fleet.planning.roster import Roster
 from warehouse_fleet.planning.timing import Timing
 from warehouse_fleet.site.settings import LinkSettings
-
-_step_from_fields = partial(tuple.__new__, Step)  # skips Step.__new__, which is Python
 
 
 class Commander:
@@ -95,13 +90,11 @@ class Commander:
 
     def _steps(self, member: Member) -> tuple[Step, ...]:
         timing = self._timing
-        cells, due, actions = self._timetable.steps(
-            member.index, timing.origin or 0.0, timing.seconds_per_unit
+        steps, actions = self._timetable.remaining_steps(
+            member.index, timing.origin or 0.0, timing.seconds_per_unit, Step(NO_CELL)
         )
-        fields = zip(cells, due, repeat(Action.MOVE), repeat(""), repeat(0))
-        steps = list(map(_step_from_fields, fields))
         for at, stop in zip(actions, member.task.stops if member.task else (), strict=False):
-            steps[at] = Step(stop.cell, due[at], stop.action, stop.shelf, stop.job)
+            steps[at] = Step(stop.cell, steps[at].due, stop.action, stop.shelf, stop.job)
         return tuple(steps)
 
     @staticmethod

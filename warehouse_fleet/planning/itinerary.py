@@ -197,13 +197,23 @@ class Itineraries:
             pickers, queues = (job.cell,), queues[[self._picker_number[job.cell]]]
         if not pickers:
             raise Impossible("the floor has no picker", final=True)
-        moves = self._timetable.distances_between([source], pickers, loaded)[0]
-        if self._roster.closed:
-            moves[self._roster.closed_mask[list(pickers)]] = np.inf
+        cells, waits = np.array(pickers), _QUEUE_WEIGHT * queues
+        moves = np.full(len(cells), np.inf, dtype=np.float32)
+        wanted = ~self._roster.closed_mask[cells]
+        if loaded:
+            # Only the best is needed. Far ones cannot win, and would cost a search of the floor.
+            (x, y), (rows, columns) = self._floor.xy(source), divmod(cells, self._floor.width)
+            least = np.where(wanted, abs(columns - x) + abs(rows - y) + waits, np.inf)
+            likely = int(least.argmin())
+            to_likely = self._timetable.distances_between([source], [pickers[likely]], True)
+            wanted &= least <= to_likely[0, 0] + waits[likely]
+        moves[wanted] = self._timetable.distances_between([source], cells[wanted].tolist(), loaded)[
+            0
+        ]
         if not np.isfinite(moves).any():
             goal = f"picker {self._floor.label(job.cell)}" if job.cell != NO_CELL else "any picker"
             raise self._no_way(source, goal)
-        return pickers, moves, moves + _QUEUE_WEIGHT * queues
+        return pickers, moves, moves + waits
 
     def _moves(self, source: int, target: int, loaded: bool) -> float:
         moves = float(self._timetable.distances_between([target], [source], loaded)[0, 0])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import math
 import random
 from collections.abc import Callable, Iterable, Mapping
@@ -114,6 +115,7 @@ class Simulation:
     def run(self, on_tick: Callable[[Simulation], None] | None = None) -> Results:
         """Step until the workload is finished or cannot advance."""
         stall, recorder = "", self.metrics.recorder
+        gc.freeze()  # Else full collections keep walking the floor and libraries, in 100 ms stalls.
         try:
             while not (self.finished or stall or recorder.trouble):
                 self.step()
@@ -121,6 +123,7 @@ class Simulation:
                     on_tick(self)
                 stall = self._watch.check(self.manager, recorder.moves, self.now)
         finally:
+            gc.unfreeze()
             self.metrics.close()
         if recorder.trouble:
             raise InputError(recorder.trouble)
