@@ -23,7 +23,7 @@ from rclpy.executors import SingleThreadedExecutor
 
 from warehouse_fleet.nodes import topics
 from warehouse_fleet.nodes.client import FleetClient
-from warehouse_fleet.nodes.roster import fleet_processes
+from warehouse_fleet.nodes.roster import discovery_environment, fleet_processes
 from warehouse_fleet.nodes.supervisor import Supervisor
 from warehouse_fleet.nodes.visualizer_layers import marker_topic
 from warehouse_fleet.site import build_site
@@ -151,7 +151,7 @@ def main():
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
     data_folder()
-    os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+    os.environ.update(discovery_environment("localhost"))
     rclpy.init()
     namespace, chance = f"benchmark_{os.getpid()}", random.Random(options.seed)
     observer, stopping, seconds = Observer(namespace), threading.Event(), defaultdict(list)

@@ -42,9 +42,7 @@ class FleetClient:
         if not 0 < timeout < math.inf:
             raise InputError(f"the time-out must be above 0 seconds and finite, not {timeout}")
         self.timeout = timeout
-        namespace = checked_namespace(namespace)
-        self._context = _start_context(discovery_range)
-        self._caller = Caller("fleet_client", namespace, self._context)
+        self._context, self._caller = _connect(checked_namespace(namespace), discovery_range)
 
     def close(self) -> None:
         if self._context.ok():
@@ -240,17 +238,20 @@ class FleetClient:
         return self._caller.call(service, name, service.Request(**fields), self.timeout, repeat)
 
 
-def _start_context(discovery_range: str) -> Context:
-    """ROS reads the range from the environment, which the caller's other nodes also use."""
-    ((variable, value),) = discovery_environment(discovery_range).items()
-    former, os.environ[variable] = os.environ.get(variable), value
+def _connect(namespace: str, discovery_range: str) -> tuple[Context, Caller]:
+    """ROS reads how to discover from the environment, which the caller's other nodes also use."""
+    environment = discovery_environment(discovery_range)
+    former = {name: os.environ[name] for name in environment if name in os.environ}
+    os.environ.update(environment)
     try:
         context = Context()
         context.init(args=["--ros-args", "--disable-external-lib-logs"])
+        caller = Caller("fleet_client", namespace, context)
     finally:
-        del os.environ[variable]
-        os.environ.update({} if former is None else {variable: former})
-    return context
+        for name in environment:
+            del os.environ[name]
+        os.environ.update(former)
+    return context, caller
 
 
 def _below(node: str, service: str) -> str:

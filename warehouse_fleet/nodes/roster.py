@@ -10,13 +10,14 @@ import re
 import socket
 from collections.abc import Collection, Iterable
 from dataclasses import replace
+from importlib import metadata
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from warehouse_fleet.errors import InputError
 from warehouse_fleet.files import quote
 from warehouse_fleet.nodes.bodies import forget_bodies
-from warehouse_fleet.site import Site, dump_site
+from warehouse_fleet.site import Site, dump_site, shipped_file
 
 PARTS = ("all", "controller", "robots")
 DISCOVERY_RANGES = ("localhost", "subnet", "system_default")
@@ -56,7 +57,21 @@ def discovery_environment(discovery_range: str) -> dict[str, str]:
     if discovery_range.lower() not in DISCOVERY_RANGES:
         choices = ", ".join(DISCOVERY_RANGES)
         raise InputError(f"the discovery range is one of {choices}, not {quote(discovery_range)}")
-    return {"ROS_AUTOMATIC_DISCOVERY_RANGE": discovery_range.upper()}
+    environment = {"ROS_AUTOMATIC_DISCOVERY_RANGE": discovery_range.upper()}
+    library = _fast_dds_name()
+    variable = f"{library.upper()}_DEFAULT_PROFILES_FILE"
+    is_configured = variable in os.environ or "FASTRTPS_DEFAULT_PROFILES_FILE" in os.environ
+    if discovery_range.lower() != "system_default" and not is_configured:
+        environment[variable] = str(shipped_file(f"{library}.xml"))
+    return environment
+
+
+def _fast_dds_name() -> str:
+    """It was renamed after Jazzy, along with its variables and some of its settings."""
+    try:
+        return "fastrtps" if int(metadata.version("rclpy").split(".")[0]) < 8 else "fastdds"
+    except metadata.PackageNotFoundError:
+        return "fastdds"
 
 
 def claim_names(processes: Iterable[NodeProcess], namespace: str) -> None:
