@@ -48,8 +48,8 @@ SITE_FLAGS = ("workload", "items", "ticks", "skew", "motion")
 @click.option("--traces", is_flag=True, help="Keep every run's trace in DIR/traces.")
 def command(out: Path, jobs: int | None, traces: bool, **options: Any) -> None:
     """Simulate every combination of floors, robots, policies and seeds; write CSV and plots."""
+    from warehouse_fleet.mapf.solvers import usable_cores
     from warehouse_fleet.sim.experiment.journal import Journal
-    from warehouse_fleet.sim.experiment.workers import usable_cores
 
     cases = _sweep(options).cases()
     journal = Journal(out)

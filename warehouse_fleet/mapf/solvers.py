@@ -76,7 +76,7 @@ def solve(
         seed % 2**63,
         suboptimality,
         allow_rotations,
-        threads=_usable_cores() if work_limit is None else 1,
+        threads=usable_cores() if work_limit is None else 1,
         lower_bound=sum(lengths),
     )
     try:
@@ -127,7 +127,7 @@ def _find_obstacle(
     return ""
 
 
-def _usable_cores() -> int:
+def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 

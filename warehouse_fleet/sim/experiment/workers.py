@@ -7,7 +7,6 @@ pending task without saying whose worker it was.
 from __future__ import annotations
 
 import multiprocessing
-import os
 import signal
 from collections.abc import Callable, Generator, Iterable
 from contextlib import suppress
@@ -22,12 +21,6 @@ Result = TypeVar("Result")
 
 class Failure(NamedTuple):
     reason: str
-
-
-def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def run_all(
