@@ -1,6 +1,6 @@
 """200 robot nodes over DDS in real time, against `simulate --motion kiva` on the same scenario.
 
-Takes about as long as the warehouse time that it runs: five minutes by default.
+Takes about as long as the warehouse time that it runs: four minutes by default.
 """
 
 import argparse
@@ -33,7 +33,7 @@ def run(*arguments):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--robots", type=int, default=200)
-    parser.add_argument("--ticks", type=int, default=400)
+    parser.add_argument("--ticks", type=int, default=300)
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
     data_folder()
