@@ -80,12 +80,16 @@ def brute_force(problem, allow_rotations=True):
         for price, successor in steps:
             if cost + price < best.get(successor, float("inf")):
                 best[successor] = cost + price
-                heappush(frontier, (cost + price + remaining(successor[0]), cost + price, successor))
+                heappush(
+                    frontier, (cost + price + remaining(successor[0]), cost + price, successor)
+                )
     return None
 
 
 def _has_ring(before, after, only_swaps):
-    step = {source: target for source, target in zip(before, after, strict=True) if source != target}
+    step = {
+        source: target for source, target in zip(before, after, strict=True) if source != target
+    }
     for source in step:
         cell = step[source]
         for _ in range(1 if only_swaps else len(step)):
