@@ -13,10 +13,9 @@ from typing import NoReturn
 import click
 
 from warehouse_fleet import __version__
-from warehouse_fleet.errors import InputError
+from warehouse_fleet.errors import BAD_INPUT, InputError
 
 PROGRAM = "warehouse-fleet"
-BAD_INPUT = 2
 INTERRUPTED = 130
 
 # Each is `command` in the module of its name. The summaries stand here to keep --help quick.

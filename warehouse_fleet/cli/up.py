@@ -11,8 +11,7 @@ import click
 
 from warehouse_fleet.cli.fleet import network_options, require_ros
 from warehouse_fleet.cli.scenario import Scenario, scenario_options
-
-DEFAULT_PORT = 8080
+from warehouse_fleet.view import DEFAULT_PORT
 
 EXAMPLES = """\b
 Examples:

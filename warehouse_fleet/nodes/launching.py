@@ -13,10 +13,11 @@ from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 from launch.launch_description import LaunchDescription
 from launch_ros.actions import Node
 
-from warehouse_fleet.errors import InputError
+from warehouse_fleet.errors import BAD_INPUT, InputError
 from warehouse_fleet.files import quote
 from warehouse_fleet.nodes import roster
 from warehouse_fleet.site import Site
+from warehouse_fleet.view import DEFAULT_PORT
 from warehouse_fleet.view.rviz_config import write_rviz_config
 
 Arguments = Mapping[str, tuple[str | None, str]]
@@ -26,7 +27,7 @@ SHARED: Arguments = {
     "trace": ("", "A file for the trace of what the robots report."),
     "rviz": ("false", "Whether to start rviz2."),
     "web": ("false", "Whether to show the live fleet in a browser, on loopback."),
-    "port": ("8080", "The web page's port; 0 takes any that is free."),
+    "port": (str(DEFAULT_PORT), "The web page's port; 0 takes any that is free."),
     "namespace": ("", "The namespace of every node, topic and service."),
     "discovery_range": (
         "localhost",
@@ -90,7 +91,7 @@ def _nodes(values: Mapping[str, str], site: Site, options: dict[str, Any]) -> li
 
 
 def _stop_on_bad_input(event: Any, _: Any) -> Any:
-    if event.returncode == roster.BAD_INPUT:
+    if event.returncode == BAD_INPUT:
         return Shutdown(reason=f"{event.process_name} refused its input")
     return None
 

@@ -10,13 +10,12 @@ from typing import NamedTuple
 import rclpy
 from rclpy.signals import SignalHandlerOptions
 
-from warehouse_fleet.errors import InputError
+from warehouse_fleet.errors import BAD_INPUT, InputError
 from warehouse_fleet.nodes import topics
 from warehouse_fleet.nodes.base import FleetNode
 from warehouse_fleet.nodes.convert_requests import results_from_ros
 from warehouse_fleet.nodes.process import catch_signals, spin_until
 from warehouse_fleet.nodes.roster import (
-    BAD_INPUT,
     NodeProcess,
     checked_namespace,
     claim_names,

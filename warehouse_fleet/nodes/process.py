@@ -10,15 +10,13 @@ from collections.abc import Callable
 from typing import Any, NoReturn
 
 import rclpy
-from rclpy.context import Context
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 from rclpy.task import Future
 
-from warehouse_fleet.errors import InputError
+from warehouse_fleet.errors import BAD_INPUT, InputError
 from warehouse_fleet.files import printable
 from warehouse_fleet.nodes.base import FleetNode
-from warehouse_fleet.nodes.roster import BAD_INPUT
 from warehouse_fleet.nodes.supervisor import SUPERVISOR_VARIABLE
 
 POLL_SECONDS = 0.1
@@ -26,13 +24,13 @@ SPIN_SECONDS = 10.0
 """Without a time-out, the events executor of rclpy's wheels spins a core and runs no timer."""
 
 
-def make_executor(context: Context | None = None) -> Any:
+def make_executor() -> Any:
     """The events executor where rclpy has it: with 100 nodes it is over 100 times as fast."""
     try:
         from rclpy.experimental import EventsExecutor
     except ImportError:
-        return SingleThreadedExecutor(context=context)
-    return EventsExecutor(context=context)
+        return SingleThreadedExecutor()
+    return EventsExecutor()
 
 
 def spin_until(node: FleetNode, is_over: Callable[[], object]) -> None:

@@ -22,8 +22,6 @@ from warehouse_fleet.site import Site, dump_site, shipped_file
 PARTS = ("all", "controller", "robots")
 DISCOVERY_RANGES = ("localhost", "subnet", "system_default")
 MAX_SPEED = 1000.0
-BAD_INPUT = 2
-"""The exit status of a node that would fail again if it were restarted."""
 RESPAWN_SECONDS = 0.5
 
 

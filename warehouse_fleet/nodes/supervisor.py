@@ -12,8 +12,8 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
+from warehouse_fleet.errors import BAD_INPUT
 from warehouse_fleet.nodes.roster import (
-    BAD_INPUT,
     RESPAWN_SECONDS,
     NodeProcess,
     checked_namespace,

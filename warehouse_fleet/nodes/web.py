@@ -14,10 +14,10 @@ from warehouse_fleet.nodes import topics
 from warehouse_fleet.nodes.base import FleetNode
 from warehouse_fleet.nodes.process import run_node
 from warehouse_fleet.nodes.watcher import Watcher
+from warehouse_fleet.view import DEFAULT_PORT
 from warehouse_fleet.view.live_feed import LiveFeed, RequestSummary
 from warehouse_fleet.view.server import LiveServer
 
-DEFAULT_PORT = 8080
 UPDATE_SECONDS = 0.125
 
 
