@@ -64,7 +64,8 @@ def reboot_mid_order(rig):
 
 def failed_pick(rig):
     rig.run_until(lambda: rig.witness.counts["drop"] == SHELVES - 1)
-    for robot in rig.truth:
+    # Not all three: a third failure on one shelf rightly fails its request.
+    for robot in sorted(rig.truth)[:2]:
         rig.tell("arm", robot, fault="failed pick")
     rig.run_until(lambda: Fault.LIFT_FAILED in faults(rig))
 
