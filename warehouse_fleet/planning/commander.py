@@ -72,10 +72,12 @@ class Commander:
                 hold=controls.paused,
             )
         first, steps = last.first, last.steps
-        if member in self._rerouted and member.joined:
-            first, steps = state.done + 1, self._steps(member)
-        self._rerouted.discard(member)
-        return RobotCommand(
+        if member in self._rerouted:
+            self._rerouted.remove(member)
+            if member.joined:
+                first, steps = state.done + 1, self._steps(member)
+        is_near_person = Hindrance.PERSON in member.hindrances if member.hindrances else False
+        fields = (
             last.robot,
             last.boot,
             last.epoch,
@@ -84,9 +86,11 @@ class Commander:
             first,
             steps,
             last.released if released is None else released,
-            controls.paused or Hindrance.PERSON in member.hindrances,
+            controls.paused or is_near_person,
             member.task is not None and member.task.charger != NO_CELL,
         )
+        # This runs for every move of every robot, and the named constructor takes twice as long.
+        return tuple.__new__(RobotCommand, fields)
 
     def _steps(self, member: Member) -> tuple[Step, ...]:
         timing = self._timing

@@ -63,8 +63,9 @@ class Roster:
         acted = member.acting and state.done == command.released
         as_told = (
             not state.fault
-            and (state.boot, state.epoch, state.session)
-            == (command.boot, command.epoch, command.session)
+            and state.boot == command.boot
+            and state.epoch == command.epoch
+            and state.session == command.session
             and state.load == (self._load_after_stop(member) if acted else before.load)
             and self._timetable.finish(member.index, state.done, state.cell, clock)
         )
